@@ -1,0 +1,1 @@
+"""Black-box optimisation with hundreds to thousands of variables."""
