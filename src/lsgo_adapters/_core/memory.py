@@ -1,0 +1,23 @@
+"""Limits that keep a run inside the machine's memory."""
+
+import os
+
+_ASSUMED_BYTES = 16 * 2**30
+
+
+def rows_per_piece(dimension: int) -> int:
+    """The most points to build at once: about a megabyte, but enough to share among workers."""
+    return max(128, 2**17 // max(dimension, 1))
+
+
+def require_memory(numbers: float, what: str, instead: str) -> None:
+    """Refuse at once to hold more 8-byte `numbers` than half the machine's memory can."""
+    try:
+        available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        available = _ASSUMED_BYTES
+    if 8 * numbers > available / 2:
+        raise ValueError(
+            f"{what} needs {8 * numbers / 2**30:,.0f} GB of memory, and this machine has "
+            f"{available / 2**30:,.0f} GB. {instead}"
+        )

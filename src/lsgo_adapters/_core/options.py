@@ -1,0 +1,114 @@
+"""Options as frozen dataclasses whose fields check themselves."""
+
+import dataclasses
+import functools
+import math
+import numbers
+import types
+import typing
+from collections.abc import Mapping
+from typing import Any, Literal, Self, TypeVar
+
+import numpy as np
+
+from .messages import unknown
+
+T = TypeVar("T")
+
+
+def option(
+    default: T,
+    *,
+    minimum: float | None = None,
+    maximum: float | None = None,
+    above: float | None = None,
+) -> T:
+    """Declare a numeric field with its range: `minimum` and `maximum` are in it, `above` is not."""
+    limits = {"minimum": minimum, "maximum": maximum, "above": above}
+    return dataclasses.field(default=default, metadata=limits)
+
+
+@dataclasses.dataclass(frozen=True)
+class Options:
+    """Base of every method's options.
+
+    A field typed `int`, `float`, `bool` or `Literal`, or one of them `| None`, is checked and
+    normalised here. A subclass checks any other in its own `__post_init__`.
+    """
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any] | None, owner: str) -> Self:
+        """Build the options of the method called `owner` from a user's mapping."""
+        if given is None:
+            given = {}
+        if not isinstance(given, Mapping):
+            raise TypeError(f"options must be a dict of names and values, not {given!r:.80}.")
+        names = [field.name for field in dataclasses.fields(cls)]
+        for name in given:
+            if name not in names:
+                raise ValueError(unknown(f"{owner} option", name, names))
+        return cls(**given)
+
+    def __post_init__(self) -> None:
+        hints = _type_hints(type(self))
+        for field in dataclasses.fields(self):
+            value = _check(field, hints[field.name], getattr(self, field.name))
+            object.__setattr__(self, field.name, value)
+
+
+_type_hints = functools.cache(typing.get_type_hints)
+
+
+def parse_number(
+    name: str,
+    value: Any,
+    *,
+    whole: bool = False,
+    minimum: float | None = None,
+    maximum: float | None = None,
+    above: float | None = None,
+) -> Any:
+    """Return `value` as a finite float, or as an int if `whole` (3e6 is whole), or say why not."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        fits = False
+    else:
+        number = typing.cast(float, value)
+        fits = (
+            (isinstance(value, numbers.Integral) or math.isfinite(number))
+            and (not whole or number == int(number))
+            and (minimum is None or number >= minimum)
+            and (maximum is None or number <= maximum)
+            and (above is None or number > above)
+        )
+    if not fits:
+        limits = {"at least": minimum, "above": above, "at most": maximum}
+        wanted = [f"{words} {limit:g}" for words, limit in limits.items() if limit is not None]
+        kind = "a whole number" if whole else "a finite number"
+        raise ValueError(f"{name} must be {', '.join([kind, *wanted])}; got {value!r:.80}.")
+    return int(value) if whole else float(value)
+
+
+def _check(field: dataclasses.Field[Any], hint: Any, value: Any) -> Any:
+    name = f"Option {field.name!r}"
+    if typing.get_origin(hint) in (types.UnionType, typing.Union):
+        kinds = [kind for kind in typing.get_args(hint) if kind is not types.NoneType]
+        if value is None or len(kinds) > 1:
+            return value
+        hint = kinds[0]
+    if hint in (int, float):
+        return parse_number(name, value, whole=hint is int, **field.metadata)
+    if hint is bool:
+        if not isinstance(value, bool | np.bool_):
+            raise ValueError(f"{name} must be True or False; got {value!r:.80}.")
+        return bool(value)
+    if typing.get_origin(hint) is Literal:
+        choice = normalise_name(value)
+        if choice not in typing.get_args(hint):
+            raise ValueError(unknown(field.name, value, typing.get_args(hint)))
+        return choice
+    return value
+
+
+def normalise_name(name: object) -> str:
+    """Names ignore letter case and treat `_` as `-`."""
+    return str(name).strip().lower().replace("_", "-")
