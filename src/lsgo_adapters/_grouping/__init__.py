@@ -1,0 +1,1 @@
+"""Methods that find which variables interact."""
