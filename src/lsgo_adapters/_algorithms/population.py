@@ -30,7 +30,7 @@ class PopulationSearch(Search):
         self.values = np.full(size, FAILED)
         self.spent = 0
         # Adopted points take these slots from the end.
-        self._unevaluated = list(range(size))
+        self.unevaluated = list(range(size))
 
     @property
     def progress(self) -> float:
@@ -50,20 +50,20 @@ class PopulationSearch(Search):
         return self.values.argsort(kind="stable")
 
     def ask(self) -> Floats:
-        return self.population[self._unevaluated] if self._unevaluated else self.propose()
+        return self.population[self.unevaluated] if self.unevaluated else self.propose()
 
     def tell(self, values: Floats) -> None:
         self.spent += len(values)
-        if self._unevaluated:
-            self.values[self._unevaluated] = values
-            self._unevaluated = []
+        if self.unevaluated:
+            self.values[self.unevaluated] = values
+            self.unevaluated = []
         else:
             self.learn(values)
 
     def adopt(self, point: Floats, value: float) -> None:
         """Fill a slot that has no value, or else replace the best member if `point` beats it."""
-        if self._unevaluated:
-            slot = self._unevaluated.pop()
+        if self.unevaluated:
+            slot = self.unevaluated.pop()
         else:
             slot = int(self.values.argmin())
             if value >= self.values[slot]:
@@ -73,7 +73,7 @@ class PopulationSearch(Search):
 
     def forget(self) -> None:
         """Evaluate the members anew. Adopted points take the best's slot, then the worst ones'."""
-        if len(self._unevaluated) < len(self.values):
+        if len(self.unevaluated) < len(self.values):
             best, *others = self.ranking().tolist()
-            self._unevaluated = [*others, best]
+            self.unevaluated = [*others, best]
             self.values[:] = FAILED

@@ -128,7 +128,7 @@ def _plan(
         first = second = member
         while first == member:
             first = below(stream, size)
-        while second == member or second == first:
+        while second in (member, first):
             second = below(stream, size + archived)
         donors[member, 0], donors[member, 1], donors[member, 2] = member, guide, member
         donors[member, 3], donors[member, 4] = first, second
