@@ -35,8 +35,8 @@ class Incumbent:
 class Turn(Search):
     """Runs a search on some variables of the incumbent, for a while, and keeps what it gains.
 
-    The turn ends when the search finishes, or with the first of its batches that reaches
-    `evaluations`. The search keeps its state, and may be given further turns.
+    The turn ends when the search finishes, or when it has had `evaluations` and is between two
+    batches and not `busy`. The search keeps its state, and may be given further turns.
 
     Parameters
     ----------
@@ -70,6 +70,7 @@ class Turn(Search):
         self._adopted: Incumbent | None = None
         if best.evaluated:
             self._hand_over(stale)
+        self.finished = search.finished
 
     @property
     def gain(self) -> float:
@@ -95,7 +96,9 @@ class Turn(Search):
         if batch.fill(values):
             self._batch = None
             self.search.tell(batch.values)
-            self.finished = self.spent >= self.evaluations or self.search.finished
+            self.finished = self.search.finished or (
+                self.spent >= self.evaluations and not self.search.busy
+            )
             if self._adopted is not None:
                 adopted, self._adopted = self._adopted, None
                 self.adopt(adopted.point, adopted.value)

@@ -51,6 +51,8 @@ class Search(ABC):
 
     finished = False
     """True once there is nothing more to ask."""
+    busy = False
+    """True while a pause would waste evaluations, as in the middle of a gradient."""
 
     @abstractmethod
     def ask(self) -> Floats:

@@ -1,0 +1,45 @@
+"""A smooth map from all of space onto a box, so that a Gaussian can ignore the bounds.
+
+Inside the box it is the identity. Within a margin of each bound it is a parabola whose vertex
+lies on the bound, and beyond the vertices it mirrors. An optimum on a bound thus becomes a smooth
+optimum. The idea is from Hansen's boundary transformation for CMA-ES.
+"""
+
+import numpy as np
+
+from .._core.box import Box
+from .._core.jit import kernel
+from .._core.types import Floats
+
+_MARGIN = 0.025
+
+
+@kernel()
+def fold(centre: Floats, scales: Floats, steps: Floats, low: Floats, high: Floats) -> Floats:
+    """The image of `centre + scales * step`, for each row of `steps`."""
+    points = np.empty(steps.shape)
+    for row in range(len(steps)):
+        for i in range(len(centre)):
+            x = centre[i] + scales[i] * steps[row, i]
+            margin = _MARGIN * (high[i] - low[i])
+            if not low[i] + margin <= x <= high[i] - margin:
+                span = high[i] - low[i] + 2 * margin
+                depth = abs(x - low[i] + margin) % (2 * span)
+                depth = min(depth, 2 * span - depth)
+                if depth < 2 * margin:
+                    x = low[i] + depth * depth / (4 * margin)
+                elif span - depth < 2 * margin:
+                    x = high[i] - (span - depth) * (span - depth) / (4 * margin)
+                else:
+                    x = low[i] - margin + depth
+                x = min(max(x, low[i]), high[i])
+            points[row, i] = x
+    return points
+
+
+def unfold(point: Floats, box: Box) -> Floats:
+    """The nearest point whose image is `point`."""
+    margin = _MARGIN * box.width
+    above, below = point - box.low, box.high - point
+    point = np.where(above < margin, box.low - margin + 2 * np.sqrt(margin * above), point)
+    return np.where(below < margin, box.high + margin - 2 * np.sqrt(margin * below), point)
