@@ -11,7 +11,7 @@ from .._core.types import Floats
 from .cma_strategy import Strategy, default_population
 
 LARGEST_FULL = 200
-"""The most variables for which a full covariance is worth the evaluations that it takes to learn."""
+"""The most variables for which a full covariance repays the evaluations that teach it."""
 _MOST_NUMBERS = 2**20
 
 
