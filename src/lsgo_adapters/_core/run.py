@@ -33,6 +33,12 @@ class Run:
         A point or rows of points, which are evaluated first and handed to the search.
     open_ended
         Treat the budget as a plan only, for a host that decides when to stop.
+
+    Attributes
+    ----------
+    arrived
+        Values of the asked points by row, which the caller may gather here, in any order, until
+        it can `tell` them all. They count in `result` and travel with a copy of the run.
     """
 
     def __init__(
@@ -54,6 +60,8 @@ class Run:
         self.best_value = math.nan
         self.history = np.zeros((_HISTORY_BINS, 2))
         self.stop_reason: str | None = None
+        self.arrived: dict[int, float] = {}
+        self._remark = ""
         self._to_beat = math.inf
         self._has_best = False
         self._rows = rows_per_piece(self.box.dimension)
@@ -63,7 +71,7 @@ class Run:
         self._batch: Pieces | None = None
         if x0 is not None:
             self._batch = Pieces(frame.inward(self.box.parse_points(x0, "x0")))
-        task = Task(frame.inner, self.budget, _generator(seed), frame.free, self.box.dimension)
+        task = Task(frame.inner, self.budget, generator(seed), frame.free, self.box.dimension)
         self.search = build(task) if len(frame.free) else Evaluate(np.empty((1, 0)))
         if not len(frame.free):
             self._starting, self._batch = False, None
@@ -99,15 +107,18 @@ class Run:
         if row >= 0 or not self._has_best:
             row = max(row, 0)
             self._keep(self.frame.outward(asked[row]), values.item(row))
-        self.nfev += len(values)
-        self._asked = None
-        if batch.fill(tamed):
-            self._batch = None
-            if self._starting:
-                self._starting = False
-                self._adopted += zip(batch.points, batch.values.tolist(), strict=True)
-            else:
-                self.search.tell(batch.values)
+        self.arrived.clear()
+        self._advance(batch, tamed)
+
+    def tell_one(self, value: float) -> None:
+        """Do as `tell([value], 1)`, faster: many methods ask for one point at a time."""
+        values = np.empty(1)
+        values[0] = value
+        batch = self._batch
+        if -_HUGE <= self._to_beat <= value <= _HUGE and batch and self._asked is not None:
+            self._advance(batch, values)
+        else:
+            self.tell(values, 1)
 
     def adopt(self, point: Floats, value: float) -> None:
         """Take a point of the box that was evaluated elsewhere. It costs none of the budget."""
@@ -118,27 +129,64 @@ class Run:
             self._keep(np.array(point, dtype=float), float(value))
         self._adopted.append((self.frame.inward(point), tamed.item()))
 
+    def take_over(self, earlier: Result, remark: str) -> None:
+        """Before the first `ask`, become the rest of a run of which only the result is known."""
+        self.nfev = earlier.nfev
+        self.budget += earlier.nfev
+        self.limit += earlier.nfev
+        self._remark = remark
+        to_beat, tamed = math.inf, np.empty(1)
+        for count, value in earlier.history:
+            _record(np.array([value]), int(count) - 1, to_beat, self.history, tamed)
+            to_beat = value
+        self._keep(earlier.x, earlier.fun)
+        if earlier.success:
+            self.adopt(earlier.x, earlier.fun)
+
     def result(self) -> Result:
+        point, value, nfev, history = self._tally()
         details = self.search.details()
-        success = self._to_beat < math.inf
+        success = value < math.inf
         if self.stop_reason is not None:
             message = self.stop_reason
-        elif self.nfev >= self.budget:
+        elif nfev >= self.budget:
             message = f"The budget of {self.budget:,} evaluations is spent."
         elif self.search.finished:
             message = "Nothing is left to vary."
         else:
-            message = f"Running: {self.nfev:,} of {self.budget:,} evaluations spent."
-        if self._has_best and not success:
+            message = f"Running: {nfev:,} of {self.budget:,} evaluations spent."
+        if not success and (nfev or self._has_best):
             message = f"No finite value was seen: the objective gave only NaN or inf. {message}"
-        if "note" in details:
-            message = f"{message} {details['note']}"
-        history = self.history[self.history[:, 0] > 0]
-        if success and history[-1, 0] < self.nfev:
-            history = np.vstack([history, [self.nfev, self.best_value]])
-        return Result(
-            self.best_point.copy(), self.best_value, self.nfev, success, message, history, details
-        )
+        message = " ".join(filter(None, [message, details.get("note"), self._remark]))
+        history = history[history[:, 0] > 0]
+        if success and history[-1, 0] < nfev:
+            history = np.vstack([history, [nfev, value]])
+        return Result(point.copy(), value, nfev, success, message, history, details)
+
+    def _tally(self) -> tuple[Floats, float, int, Floats]:
+        """The best point, its value, the evaluations and the history, with `arrived` counted."""
+        point, value, history = self.best_point, self.best_value, self.history
+        if not self.arrived or self._asked is None:
+            return point, value, self.nfev, history
+        rows = sorted(self.arrived)
+        values = np.array([self.arrived[row] for row in rows])
+        history = history.copy()
+        best = _record(values, self.nfev, self._to_beat, history, np.empty(len(rows)))
+        if best >= 0 or not self._has_best:
+            best = max(best, 0)
+            point, value = self.frame.outward(self._asked[rows[best]]), values.item(best)
+        return point, value, self.nfev + len(rows), history
+
+    def _advance(self, batch: Pieces, tamed: Floats) -> None:
+        self.nfev += len(tamed)
+        self._asked = None
+        if batch.fill(tamed):
+            self._batch = None
+            if self._starting:
+                self._starting = False
+                self._adopted += zip(batch.points, batch.values.tolist(), strict=True)
+            else:
+                self.search.tell(batch.values)
 
     def _keep(self, point: Floats, value: float) -> None:
         self.best_point, self.best_value, self._has_best = point, value, True
@@ -152,7 +200,8 @@ class Run:
             self.search.adopt(point, value)
 
 
-def _generator(seed: Any) -> np.random.Generator:
+def generator(seed: Any) -> np.random.Generator:
+    """Check a user's seed, and give the run's source of randomness."""
     if seed is not None and not isinstance(seed, np.random.Generator | np.random.SeedSequence):
         seed = parse_number("seed", seed, whole=True, minimum=0)
     return np.random.default_rng(seed)
