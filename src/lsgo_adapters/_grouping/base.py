@@ -1,5 +1,6 @@
 """What every grouping method shares."""
 
+import sys
 from abc import abstractmethod
 from typing import Any
 
@@ -32,11 +33,14 @@ class Grouping(Search):
     """A search that learns which variables interact, and is then finished.
 
     It is built as `Method(task, options)`. A subclass writes `probe` and `learn`, adds the task's
-    indices to `groups` and `separable` as it settles them, and sets `finished`. It may be stopped
-    at any moment: the variables that it has not placed then count as one more group.
+    indices to `groups` and `separable` as it settles them, and sets `finished`. It may be cut
+    short at any moment: the variables that it has not placed then count as one more group.
     """
 
     Options: type[Any] = Options
+    limit = sys.maxsize
+    """The evaluations after which it is cut short."""
+    was_cut = False
 
     def __init__(self, task: Task, options: Any) -> None:
         self.task = task
@@ -62,14 +66,22 @@ class Grouping(Search):
 
     def ask(self) -> Floats:
         self._probes = self.probe()
-        return self._probes
+        return self._probes[: self.limit - self.nfev]
 
     def tell(self, values: Floats) -> None:
         self.nfev += len(values)
         self.failures += len(values) - int(np.count_nonzero(usable(values)))
         row = values.argmin()
         self.best.offer(self._probes[row], values.item(row))
-        self.learn(values)
+        if len(values) == len(self._probes):
+            self.learn(values)
+        if self.nfev >= self.limit:
+            self.cut()
+
+    def cut(self) -> None:
+        """Stop here, unless it has finished."""
+        if not self.finished:
+            self.finished = self.was_cut = True
 
     def adopt(self, point: Floats, value: float) -> None:
         self.best.offer(point, value)
@@ -84,7 +96,7 @@ class Grouping(Search):
         if not self.failures:
             return ""
         note = f"{self.failures:,} of the decomposition's probes had no usable value"
-        if self.finished and (count := len(self.unplaced)) > 1:
+        if self.finished and not self.was_cut and (count := len(self.unplaced)) > 1:
             return f"{note}, so {count:,} variables that could not be tested form one group."
         return f"{note}, so it may have missed interactions."
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.objective import Objective
 from .._core.run import Run
 from .base import Grouping
 from .decomposition import Decomposition
@@ -54,12 +55,12 @@ def decompose(
     >>> found.groups, found.separable
     ([array([0, 3]), array([1, 4])], array([2]))
     """
+    objective = Objective(fun, vectorized)
     grouping = lookup_grouping(method)
     checked = grouping.configure(options)
     run = Run(lambda task: grouping.search(task, checked), bounds, sys.maxsize, seed)
     while not run.done:
-        points = run.ask()
-        run.tell(fun(points) if vectorized else [fun(point) for point in points])
+        run.tell(objective(run.ask()))
     if isinstance(run.search, Grouping):
         found = run.search.decomposition()
     else:
