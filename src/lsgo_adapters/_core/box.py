@@ -23,6 +23,10 @@ class Box:
         """Read a user's bounds, or name the first variable whose bounds are wrong."""
         if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
             bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+        if type(bounds) is np.ndarray and bounds.dtype == float and bounds.shape[1:] == (2,):
+            low, high = bounds.T
+            if len(bounds) and np.isfinite(bounds).all() and (low <= high).all():
+                return cls(low, high)
         try:
             pairs = list(bounds)
         except TypeError:
