@@ -231,7 +231,8 @@ class GRSALS(GRSA):
         subspace = self._waiting[-1]
         leader = self.leaders()[subspace]
         start = Incumbent(self.own_bests[leader], self.own_values.item(leader))
-        return Turn(self.local_searches[subspace], start, owed / len(self._waiting), stale=True)
+        length = round(owed / len(self._waiting))
+        return Turn(self.local_searches[subspace], start, length, stale=True)
 
 
 class GRSAFull(GRSALS, GRSARelocate):
