@@ -103,8 +103,10 @@ def test_step_5_the_worst_take_coordinates_of_each_subspaces_best():
 
 
 def test_radii_follow_quality_among_the_finite_values():
-    assert_allclose(steps.radii(np.array([-4.0, -2, 1, 6, FAILED]), 0.05), [0.5, 0.3, *[0.05] * 3])
-    assert_allclose(steps.radii(np.full(2, FAILED), 0.05), 0.05)
+    values = np.array([-4.0, -2, 1, 6, FAILED])
+    assert_allclose(steps.radii(values, 0.05, 0.5), [0.5, 0.3, 0.05, 0.05, 0.05])
+    assert_allclose(steps.radii(values, 0, 0.25), [0.25, 0.05, 0, 0, 0])
+    assert_allclose(steps.radii(np.full(2, FAILED), 0.05, 0.5), 0.05)
 
 
 def test_relocation_redraws_a_worse_particle_that_is_near_in_every_coordinate():

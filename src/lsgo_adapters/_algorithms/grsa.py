@@ -1,6 +1,8 @@
 """The General Relativity Search Algorithm (Beiranvand and Rokrok, 2015), and three variants.
 
-The variants are those of Álvaro Rodríguez Gallardo's study (University of Granada).
+The variants are those of Álvaro Rodríguez Gallardo's study (University of Granada). Unlike its
+program, these search the problem's own box, minimise, keep the best of a particle's whole path and
+measure distances in both directions. The study leaves its local search open: ours is MTS-LS1.
 """
 
 from dataclasses import dataclass
@@ -41,6 +43,8 @@ class GrsaRelocateOptions(GrsaOptions):
 
     least_radius: float = option(0.05, minimum=0, maximum=1)
     """The smallest radius in which a particle evicts worse ones, as a share of each range."""
+    greatest_radius: float = option(0.5, minimum=0, maximum=1)
+    """The best particle's radius. It falls one for one with quality, down to `least_radius`."""
 
 
 @dataclass(frozen=True)
@@ -167,7 +171,7 @@ class GRSARelocate(GRSA):
     def relocate(self) -> tuple[Indices, Floats]:
         box = self.task.box
         crowded = np.zeros(len(self.values), dtype=bool)
-        reach = radii(self.values, self.options.least_radius)
+        reach = radii(self.values, self.options.least_radius, self.options.greatest_radius)
         mark_crowded(self.population, self.values, reach, box.width, crowded)
         particles = np.flatnonzero(crowded)
         self.own_values[particles] = FAILED

@@ -58,12 +58,12 @@ def displacements(
     return moves
 
 
-def radii(values: Floats, least_radius: float) -> Floats:
-    """max(`least_radius`, q − 0.5), where q runs from 0 for the worst finite value to 1."""
+def radii(values: Floats, least: float, greatest: float) -> Floats:
+    """max(least, greatest − (1 − q)), where q runs from 0 for the worst finite value to 1."""
     best = values.min()
     worst = values.max(where=values < FAILED, initial=best)
     quality = (worst - np.minimum(values, worst)) / (worst - best or 1.0)
-    return np.maximum(least_radius, quality - 0.5)
+    return np.maximum(least, greatest - (1 - quality))
 
 
 @kernel()

@@ -37,7 +37,10 @@ class LShadeOptions(Options):
 
 
 class LSHADE(SuccessHistory):
-    """SHADE with a population that shrinks as the budget is spent."""
+    """SHADE with a population that shrinks as the budget is spent.
+
+    Unlike the paper's, the default first population is limited by the budget and by memory.
+    """
 
     Options = LShadeOptions
 
