@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ._algorithms.registry import DEFAULT_METHOD, Method, lookup
 from ._core.checkpoint import Checkpoint, describe_settings
-from ._core.loop import Loop, Observer
+from ._core.loop import Limits, Loop, Observer
 from ._core.objective import Objective
 from ._core.result import Result
 from ._core.run import Run, generator
@@ -94,7 +94,7 @@ def minimize(
     (5000, True)
     """
     objective = Objective(f, vectorized)
-    loop = Loop(objective, target, max_time, callback)
+    loop = Loop(objective, Limits(target, max_time), callback)
     chosen = lookup(method)
     # Building a search may draw from a generator, and a checkpoint names it by its first state.
     first_seed = seed if checkpoint is None else copy.deepcopy(seed)

@@ -42,26 +42,37 @@ class Observer(Protocol):
         """Take a last look, however the run ended."""
 
 
+class Limits:
+    """A target value and a time limit, whose clock starts now."""
+
+    def __init__(self, target: float | None, max_time: float | None) -> None:
+        # No value is at or under NaN, not even -inf.
+        self.target = math.nan if target in (None, -math.inf) else parse_number("target", target)
+        self._seconds = math.inf
+        if max_time not in (None, math.inf):
+            self._seconds = parse_number("max_time", max_time, minimum=0)
+        self.deadline = monotonic() + self._seconds
+
+    def reason(self, best: float) -> str | None:
+        """Why a run whose best value is `best` should stop now, if it should."""
+        if best <= self.target:
+            return f"The target of {self.target:g} is reached."
+        if monotonic() >= self.deadline:
+            return f"The time limit of {self._seconds:g} s is reached."
+        return None
+
+
 class Loop:
     """Evaluates what a run asks for, until the budget or another rule stops it."""
 
     def __init__(
-        self,
-        objective: Objective,
-        target: float | None = None,
-        max_time: float | None = None,
-        callback: Callable[[Result], Any] | None = None,
+        self, objective: Objective, limits: Limits, callback: Callable[[Result], Any] | None
     ) -> None:
         if callback is not None and not callable(callback):
             raise TypeError(f"callback must be callable, not {callback!r:.80}.")
         self._objective = objective
         self._callback = callback
-        # No value is at or under NaN, not even -inf.
-        self._target = math.nan if target is None else parse_number("target", target)
-        self._max_time = math.inf
-        if max_time is not None and max_time != math.inf:
-            self._max_time = parse_number("max_time", max_time, minimum=0)
-        self._deadline = monotonic() + self._max_time
+        self._limits = limits
         self._due = -math.inf
         self._run_is_changing = False
         self._interrupted = False
@@ -73,9 +84,10 @@ class Loop:
             with self._holding_interrupts():
                 self._steps(workers)
         except BaseException as error:
-            interrupted = isinstance(error, KeyboardInterrupt)
-            run.stop_reason = "Interrupted." if interrupted else f"{type(error).__name__} raised."
-            _attach(run, error)
+            run.stop_reason = reason_for(error)
+            # A search that is itself at fault must not hide the first exception.
+            with contextlib.suppress(Exception):
+                attach_result(error, run.result())
             raise
         finally:
             # A half-changed state must not replace the last good checkpoint.
@@ -85,9 +97,8 @@ class Loop:
         return run.result()
 
     def _steps(self, workers: Workers | None) -> None:
-        run, target, callback = self._run, self._target, self._callback
+        run, target, callback = self._run, self._limits.target, self._callback
         objective, arrived = self._objective, self._run.arrived
-        self._check_target()
         self._run_is_changing = True
         while not run.done:
             points = run.ask()
@@ -115,7 +126,7 @@ class Loop:
                 self._run_is_changing = True
                 run.tell(np.array([arrived[row] for row in range(len(points))]))
             if run.best_value <= target:
-                self._check_target()
+                self._check_limits()
             if callback is not None:
                 self._run_is_changing = False
                 answer = callback(run.result())
@@ -125,11 +136,12 @@ class Loop:
         self._run_is_changing = False
         if self._interrupted:
             raise KeyboardInterrupt
-        if run.stop_reason is not None:
-            self._settle_reason()
+        if run.nfev >= run.budget:
+            # A time limit that passed during the last evaluations has stopped nothing.
+            run.stop_reason = self._limits.reason(target) if run.best_value <= target else None
 
     def _evaluate_here(self, points: Floats) -> None:
-        arrived, evaluate, target = self._run.arrived, self._objective.value, self._target
+        arrived, evaluate, target = self._run.arrived, self._objective.value, self._limits.target
         for row, point in enumerate(points):
             if row not in arrived:
                 arrived[row] = value = evaluate(point)
@@ -141,28 +153,19 @@ class Loop:
         if self._interrupted:
             raise KeyboardInterrupt
         run, now = self._run, monotonic()
-        self._check_target()
-        # Even the shortest time limit gives a result with a point in it.
-        if now >= self._deadline and run.stop_reason is None and (run.nfev or run.arrived):
-            run.stop_reason = f"The time limit of {self._max_time:g} s is reached."
+        self._check_limits()
         for observer in self._observers:
             if now >= observer.due:
                 observer.update(run)
-        self._due = min([self._deadline, *(observer.due for observer in self._observers)])
+        self._due = min([self._limits.deadline, *(observer.due for observer in self._observers)])
         return run.stop_reason is None
 
-    def _check_target(self) -> None:
-        run, target = self._run, self._target
-        if math.isnan(target):
-            return
-        if run.best_value <= target or any(value <= target for value in run.arrived.values()):
-            run.stop_reason = f"The target of {target:g} is reached."
-
-    def _settle_reason(self) -> None:
-        """A time limit that passed during the budget's last evaluations stopped nothing."""
-        if self._run.nfev >= self._run.budget:
-            self._run.stop_reason = None
-        self._check_target()
+    def _check_limits(self) -> None:
+        run, target = self._run, self._limits.target
+        # Even the shortest time limit gives a result with a point in it.
+        if run.nfev or run.arrived:
+            reached = (value for value in run.arrived.values() if value <= target)
+            run.stop_reason = self._limits.reason(next(reached, run.best_value))
 
     @contextlib.contextmanager
     def _holding_interrupts(self) -> Iterator[None]:
@@ -186,14 +189,18 @@ class Loop:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def _attach(run: Run, error: BaseException) -> None:
-    """Put the result so far on an exception, without ever hiding that exception."""
-    with contextlib.suppress(Exception):
-        result = run.result()
-        name = "result" if isinstance(getattr(error, "result", result), Result) else "lsgo_result"
-        # Past `__setattr__`, which an exception that is a frozen dataclass refuses.
-        vars(error)[name] = result
-        vars(error).setdefault("__notes__", []).append(
-            f"The run so far ({result.nfev:,} evaluations, best value {result.fun:g}) is this "
-            f"exception's attribute `{name}`; at a prompt, `sys.last_value.{name}`."
-        )
+def reason_for(error: BaseException) -> str:
+    if isinstance(error, KeyboardInterrupt):
+        return "Interrupted by Ctrl-C."
+    return f"Interrupted by an exception, {type(error).__name__}."
+
+
+def attach_result(error: BaseException, result: Result) -> None:
+    """Put the result so far on an exception, and a note that says where."""
+    name = "result" if isinstance(getattr(error, "result", result), Result) else "lsgo_result"
+    # Past `__setattr__`, which an exception that is a frozen dataclass refuses.
+    vars(error)[name] = result
+    vars(error).setdefault("__notes__", []).append(
+        f"The run so far ({result.nfev:,} evaluations, best value {result.fun:g}) is this "
+        f"exception's attribute `{name}`; at a Python prompt, `sys.last_value.{name}`."
+    )
