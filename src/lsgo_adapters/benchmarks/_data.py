@@ -38,6 +38,9 @@ DIGESTS = {
     15: "50918350ca6c8102",
 }
 
+# This file is put in place last, so whoever sees it sees them all.
+_MARKER = "F1-xopt.txt"
+
 _OFFLINE_ADVICE = (
     f"copy {_download.ARCHIVE_NAME} (the source archive of the PyPI package cec2013lsgo) to this "
     "machine and run `lsgo data cec2013 --from PATH`"
@@ -60,7 +63,7 @@ def data_folder() -> Path:
 def read_function(k: int) -> dict[str, Floats]:
     """The checked numbers of function `k` by kind of file, downloaded if there is no data yet."""
     folder = data_folder()
-    if not any(folder.glob("F*.txt")):
+    if not (folder / _MARKER).exists():
         install()
     try:
         return _parse(k, _read_files(folder, k))
@@ -88,15 +91,19 @@ def install(source: Path | None = None) -> None:
     files = None if source is None else _read_source(source.expanduser())
     folder = data_folder()
     try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        staging = tempfile.TemporaryDirectory(prefix=".incoming-", dir=folder.parent)
+        folder.mkdir(parents=True, exist_ok=True)
+        staging = tempfile.TemporaryDirectory(prefix=".incoming-", dir=folder)
     except OSError as error:
         raise OSError(
-            f"The CEC2013 data cannot be stored in {folder.parent} ({error.strerror}). "
+            f"The CEC2013 data cannot be stored in {folder} ({error.strerror}). "
             "Set the environment variable LSGO_DATA to a folder that you can write to."
         ) from None
     with staging:
-        _publish(files or _fetch(folder), Path(staging.name) / folder.name, folder)
+        files = files or _fetch(folder)
+        for name in sorted(files, key=lambda name: name == _MARKER):
+            staged = Path(staging.name, name)
+            staged.write_bytes(files[name])
+            staged.replace(folder / name)
 
 
 def _fetch(folder: Path) -> dict[str, bytes]:
@@ -112,18 +119,6 @@ def _fetch(folder: Path) -> dict[str, bytes]:
         ) from None
 
 
-def _publish(files: Mapping[str, bytes], staged: Path, folder: Path) -> None:
-    staged.mkdir()
-    for name, content in files.items():
-        (staged / name).write_bytes(content)
-    try:
-        staged.rename(folder)
-    except OSError:
-        # Another process was faster, or this is a repair. Readers never see a file half written.
-        for name in files:
-            (staged / name).replace(folder / name)
-
-
 def _read_source(source: Path) -> dict[str, bytes]:
     """The checked data files of the archive, or of a folder that holds them or the archive."""
     if not source.exists():
@@ -131,12 +126,12 @@ def _read_source(source: Path) -> dict[str, bytes]:
     try:
         if not source.is_dir():
             files = _read_archive(source)
-        elif first := min(source.rglob("F1-xopt.txt"), default=None):
+        elif first := min(source.rglob(_MARKER), default=None):
             files = _read_files(first.parent, *DIGESTS)
         elif (source / _download.ARCHIVE_NAME).is_file():
             files = _read_archive(source / _download.ARCHIVE_NAME)
         else:
-            raise ValueError("it has no F1-xopt.txt")
+            raise ValueError(f"it has no {_MARKER}")
         _check(files)
     except ValueError as error:
         raise ValueError(

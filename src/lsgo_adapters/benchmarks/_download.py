@@ -5,6 +5,7 @@ It goes through pip so that the user's mirror, proxy and certificate settings ap
 
 import importlib.util
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -20,17 +21,19 @@ _TIMEOUT_SECONDS = 600
 
 def download_archive(scratch: Path) -> Path:
     """Download the archive into the folder `scratch`, and change nothing outside it."""
-    pip = [_python_with_pip(scratch), "-m", "pip", "--no-input", "--disable-pip-version-check"]
+    # -P keeps modules in the user's working folder from shadowing those that pip imports.
+    pip = [_python_with_pip(scratch), "-P", "-m", "pip", "--no-input"]
     tools = scratch / "tools"
     install = ["install", "--no-user", "--no-compile", "--only-binary=:all:"]
-    _run([*pip, *install, "--target", str(tools), *SETUP_TOOLS])
+    _run("pip", [*pip, *install, "--target", str(tools), *SETUP_TOOLS])
 
     # Given a hash, pip refuses any other archive before it runs a line of it.
     requirements = scratch / "requirements.txt"
     requirements.write_text(f"{REQUIREMENT} --hash=sha256:{ARCHIVE_SHA256}\n")
     download = ["download", "--require-hashes", "--no-deps", "--no-build-isolation"]
     search_path = os.pathsep.join(filter(None, [str(tools), os.environ.get("PYTHONPATH")]))
-    _run([*pip, *download, "-r", str(requirements), "-d", str(scratch)], PYTHONPATH=search_path)
+    download += ["--requirement", str(requirements), "--dest", str(scratch)]
+    _run("pip", [*pip, *download], PYTHONPATH=search_path)
     return scratch / ARCHIVE_NAME
 
 
@@ -38,16 +41,22 @@ def _python_with_pip(scratch: Path) -> str:
     if importlib.util.find_spec("pip"):
         return sys.executable
     environment = scratch / "environment"
-    _run([sys.executable, "-m", "venv", str(environment)])
+    try:
+        _run("venv", [sys.executable, "-P", "-m", "venv", str(environment)])
+    except OSError:
+        # Debian's Python comes without the means to install pip, and uv does not need them.
+        if not (uv := shutil.which("uv")):
+            raise
+        environment = scratch / "uv-environment"
+        _run("uv", [uv, "venv", "--seed", "--python", sys.executable, str(environment)])
     return str(environment / ("Scripts" if os.name == "nt" else "bin") / "python")
 
 
-def _run(command: list[str], **variables: str) -> None:
-    tool = command[2]
+def _run(tool: str, command: list[str], **variables: str) -> None:
     try:
         finished = subprocess.run(
             command,
-            env=os.environ | variables,
+            env=os.environ | {"PIP_DISABLE_PIP_VERSION_CHECK": "1"} | variables,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

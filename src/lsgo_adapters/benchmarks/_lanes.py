@@ -203,7 +203,7 @@ def copysign(builder: Any, x: Any, sign: Any) -> Any:
 
 @_operation(_lanes, _lanes, None)
 def polynomial(builder: Any, x: Any, coefficients: Any) -> Any:
-    """A tuple of coefficients, constant first, evaluated by Estrin's scheme for its short chains."""
+    """A tuple of coefficients, constant first, by Estrin's scheme, whose chains are short."""
     terms = cgutils.unpack_tuple(builder, coefficients)
     while len(terms) > 1:
         pairs = [terms[i : i + 2] for i in range(0, len(terms), 2)]

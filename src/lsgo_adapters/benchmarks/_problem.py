@@ -75,7 +75,7 @@ class Problem:
 
     def __call__(self, x: ArrayLike) -> Any:
         """The value of a point of shape (D,) as a float, or of rows (m, D) as an array (m,)."""
-        if type(x) is not np.ndarray or x.dtype is not _FLOAT or not x.flags.carray:
+        if type(x) is not np.ndarray or x.dtype != _FLOAT or not x.flags.carray:
             x = self._as_floats(x)
         shape = x.shape
         if len(shape) == 2 and shape[1] == self.dimension:

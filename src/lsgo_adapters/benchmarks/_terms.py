@@ -41,20 +41,24 @@ class SumOfTerms(threading.local):
     """Evaluates a sum of terms. Each thread that calls it gets tables of its own."""
 
     def __init__(self, terms: list[Term]) -> None:
-        self._tables = _pack(terms)
+        pieces, links, numbers, matrices = _pack(terms)
+        evaluate_point, evaluate_rows = k.evaluate_point, k.evaluate_rows
 
-    def point(self, x: Floats) -> float:
-        return k.evaluate_point(x, *self._tables)
+        # Closures, because every look-up on a thread-local object shows in the cost of a point.
+        def point(x: Floats) -> float:
+            return evaluate_point(x, pieces, links, numbers, matrices)
 
-    def rows(self, points: Floats) -> Floats:
-        values = np.empty(len(points))
-        k.evaluate_rows(points, values, *self._tables)
-        return values
+        def rows(points: Floats) -> Floats:
+            values = np.empty(len(points))
+            evaluate_rows(points, values, pieces, links, numbers, matrices)
+            return values
+
+        self.point, self.rows = point, rows
 
 
 def _pack(terms: list[Term]) -> tuple[k.Integers, k.Integers, Floats, Floats]:
     cuts = [(term, cut) for term in terms for cut in term.cut()]
-    starts = np.cumsum([0] + [_round_up(cut.stop - cut.start, WIDTH) for _, cut in cuts])
+    starts = np.cumsum([0] + [WIDTH * math.ceil((cut.stop - cut.start) / WIDTH) for _, cut in cuts])
     # Rosenbrock's sum reads one slot ahead, hence the spare lanes.
     slots = int(starts[-1]) + WIDTH
     pieces = np.zeros((len(cuts), 6), np.int64)
@@ -102,7 +106,3 @@ def _aligned_zeros(*shape: int) -> Floats:
     spacious = np.zeros(size + WIDTH)
     skip = -spacious.ctypes.data // 8 % WIDTH
     return spacious[skip : skip + size].reshape(shape)
-
-
-def _round_up(size: int, multiple: int) -> int:
-    return size + -size % multiple

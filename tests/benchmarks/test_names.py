@@ -1,0 +1,65 @@
+"""Problems by name."""
+
+import re
+
+import pytest
+
+from lsgo_adapters.benchmarks._names import SUITES, load, parse
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("cec2013:4", ["cec2013:4"]),
+        (" CEC2013:F04 ", ["cec2013:4"]),
+        ("cec2013:13-15", ["cec2013:13", "cec2013:14", "cec2013:15"]),
+        ("cec2017:5", ["cec2017:5@30"]),
+        ("cec2017:1-30@10", [f"cec2017:{k}@10" for k in range(1, 31)]),
+        ("generated:8", ["generated:8@1000"]),
+        ("generated:8@200#0", ["generated:8@200"]),
+        ("Generated:1-2@200#7", ["generated:1@200#7", "generated:2@200#7"]),
+    ],
+)
+def test_names_are_expanded_without_data(text, names, tmp_path, monkeypatch):
+    monkeypatch.setenv("LSGO_DATA", str(tmp_path))
+    assert parse(text) == names
+    assert [parse(name) for name in names] == [[name] for name in names]
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("cec213:4", "Did you mean 'cec2013'?"),
+        ("", "cec2013, cec2017, generated"),
+        ("cec2013", "like cec2013:4"),
+        ("cec2013:4,5", "like cec2013:4"),
+        ("generated:8#7@200", "like generated:8@200"),
+        ("cec2013:16", "from 1 to 15, not 16. Did you mean 'cec2013:15'?"),
+        ("cec2013:0-99999999999", "Did you mean 'cec2013:1-15'?"),
+        ("cec2013:7-4", "Did you mean 'cec2013:4-7'?"),
+        ("cec2013:4@200", "no choice of dimension. Did you mean 'cec2013:4'?"),
+        ("cec2017:5@45", "Did you mean 'cec2017:5@50'?"),
+        ("cec2017:5@10#1", "no choice of seed. Did you mean 'cec2017:5@10'?"),
+        ("generated:3@0#2", "Did you mean 'generated:3@2#2'?"),
+    ],
+)
+def test_a_bad_name_gets_a_hint(text, hint):
+    for function in (parse, load):
+        with pytest.raises(ValueError, match=re.escape(hint)):
+            function(text)
+
+
+@pytest.mark.parametrize("suite", SUITES)
+def test_a_loaded_problem_has_its_canonical_name(suite):
+    assert [load(f"{suite.upper()}:3").name] == parse(f"{suite}:3")
+
+
+def test_a_range_is_not_one_problem():
+    with pytest.raises(ValueError, match=r"names 3 problems .* 'generated:1@20'"):
+        load("generated:1-3@20")
+
+
+def test_a_name_is_text():
+    with pytest.raises(TypeError, match="not 4"):
+        parse(4)
