@@ -131,8 +131,8 @@ def _resume(
             finished.budget = finished.limit = 0
             return finished
         # The first seed would ask for the first points again.
-        new_seed = np.random.SeedSequence([generator(seed).integers(2**63), earlier.nfev])
-        starts = [] if x0 is None else np.atleast_2d(x0)[earlier.nfev :]
+        new_seed = np.random.SeedSequence([int(generator(seed).integers(2**63)), earlier.nfev])
+        starts: Any = [] if x0 is None else np.atleast_2d(x0)[earlier.nfev :]
         return method.start(fresh.box, left, new_seed, starts if len(starts) else None, options)
 
     # A function cannot be told from another one, but a benchmark has a name to go by.

@@ -90,7 +90,7 @@ def run(
             "budget": parse_number("--budget", wanted, whole=True, minimum=1),
             "seed": None if seed is None else parse_number("--seed", seed, whole=True, minimum=0),
         }
-        rules = {"target": target, "max_time": max_time, "progress": not quiet}
+        rules: dict[str, Any] = {"target": target, "max_time": max_time, "progress": not quiet}
         began, ending = time.perf_counter(), None
         try:
             if host:

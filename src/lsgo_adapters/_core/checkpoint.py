@@ -1,4 +1,4 @@
-"""The checkpoint file, whose format docs/formats/checkpoint.md describes."""
+"""The checkpoint file. docs/formats/checkpoint.md describes its format."""
 
 import functools
 import hashlib

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+from contract.kit import Log, bowl, box
+from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning, basinhopping, minimize, rosen
+
+import lsgo_adapters as lsgo
+from lsgo_adapters.scipy import method
+
+BOUNDS = box(-5, 5, 4)
+X0 = np.zeros(4)
+
+
+def solve(f=bowl, x0=X0, name="mts-ls1", bounds=BOUNDS, options=(), **arguments):
+    options = {"maxfev": 200, "seed": 1, **dict(options)}
+    return minimize(f, x0, bounds=bounds, method=method(name), options=options, **arguments)
+
+
+def test_it_is_the_native_run_from_x0():
+    result = solve(name="shade", options={"pop_size": 10})
+    native = lsgo.minimize(bowl, BOUNDS, "shade", 200, 1, x0=X0, options={"pop_size": 10})
+    assert isinstance(result, OptimizeResult)
+    np.testing.assert_array_equal(result.x, native.x)
+    assert (result.nfev, result.nit, result.success, result.status) == (200, 40, True, 0)
+
+
+def test_it_finds_what_scipys_own_method_finds():
+    bounds = Bounds(-2, 0.8)
+    ours = solve(rosen, name="l-bfgs-b", bounds=bounds, options={"maxfev": 1000})
+    np.testing.assert_allclose(ours.x, minimize(rosen, X0, bounds=bounds).x, atol=1e-4)
+
+
+def test_arguments_reach_the_objective_in_workers_too():
+    result = solve(lambda x, at, power: (x[0] - at) ** power, args=(2, 2), options={"workers": 2})
+    assert result.x[0] == pytest.approx(2, abs=0.01)
+
+
+def test_x0_is_moved_into_the_bounds():
+    log = Log(bowl)
+    solve(log, x0=[9, -9, 1, 2])
+    assert log.points[0].tolist() == [5, -5, 1, 2]
+
+
+def test_options_override_the_defaults_and_have_scipys_other_names():
+    solver = method("shade", maxfev=50, pop_size=10)
+    assert minimize(bowl, X0, bounds=BOUNDS, method=solver).nfev == 50
+    assert minimize(bowl, X0, bounds=BOUNDS, method=solver, options={"maxfun": 60}).nfev == 60
+    assert solve(options={"maxiter": 7}).nit == 7
+
+
+def test_both_forms_of_callback_work_and_stop_iteration_stops():
+    points = []
+    solve(callback=points.append)
+    assert len(points) == 40 and points[0].shape == (4,)
+
+    def callback(intermediate_result):
+        assert intermediate_result.fun == bowl(intermediate_result.x)
+        if intermediate_result.nit == 3:
+            raise StopIteration
+
+    result = solve(callback=callback)
+    assert (result.nfev, result.success, result.status) == (15, False, 99)
+
+
+def test_what_is_not_used_is_named_in_a_warning():
+    with pytest.warns(OptimizeWarning, match="does not use jac, tol"):
+        result = solve(lambda x: (bowl(x), 2 * x), jac=True, tol=1e-3)
+    assert result.fun == solve().fun
+
+
+def test_no_finite_value_is_no_success():
+    result = solve(lambda x: np.nan)
+    assert (result.success, result.status) == (False, 1)
+
+
+@pytest.mark.parametrize(
+    ("bad", "named"),
+    [
+        ({"bounds": None}, "finite bounds"),
+        ({"bounds": [(0, 1), (0, None)] * 2}, "variable 1"),
+        ({"bounds": [(0, 1)] * 3}, "x0 has 4 variables"),
+        ({"constraints": {"type": "ineq", "fun": sum}}, "constraints"),
+        ({"options": {"maxfevs": 5}}, "Did you mean 'maxfev'"),
+        ({"options": {"maxfev": 0}}, "maxfev"),
+        ({"options": {"maxfun": 5}}, "two names"),
+    ],
+)
+def test_bad_input_is_refused_before_any_evaluation(bad, named):
+    with pytest.raises(ValueError, match=named):
+        solve(pytest.fail, **bad)
+
+
+def test_it_serves_basinhopping_as_a_local_method():
+    local = {"method": method("mts-ls1", maxfev=200, seed=1), "bounds": BOUNDS}
+    assert basinhopping(bowl, X0, niter=2, minimizer_kwargs=local).fun < 1e-3
