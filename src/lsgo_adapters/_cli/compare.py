@@ -1,0 +1,71 @@
+"""`lsgo compare` and `lsgo report`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.console import Console
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from ..study import Report
+
+
+def compare(
+    study: Annotated[str, typer.Argument(help="A study file, its folder, or 'quickstart'.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            help="The folder for runs and report.",
+            show_default="that of a study.toml; NAME-results for NAME.toml",
+        ),
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(help="Local processes.", show_default="one a core")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    ] = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Also do the runs again that failed before.")
+    ] = False,
+    redo: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LABEL", help="Set this algorithm's runs aside, and do them again."),
+    ] = None,
+) -> None:
+    """Run algorithms against each other and write the report. Stored runs are not repeated."""
+    from .. import study as studies
+
+    try:
+        found = studies.compare(
+            study,
+            out,
+            jobs=jobs,
+            scheduler=scheduler,
+            retry_failed=retry_failed,
+            redo=redo or (),
+            progress=True,
+        )
+    except KeyboardInterrupt:
+        command = "the same command" + " without --redo" * bool(redo)
+        typer.echo(f"Stopped. Finished runs are kept: {command} goes on from them.", err=True)
+        raise typer.Exit(130) from None
+    _show(found)
+    if not found.finished:
+        raise typer.Exit(1)
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(help="The folder with a study's runs.jsonl.")],
+) -> None:
+    """Write the report on a study's stored runs, without running anything."""
+    from .. import study as studies
+
+    _show(studies.report(folder))
+
+
+def _show(found: "Report") -> None:
+    console = Console()
+    console.print(found)
+    console.print(Text(f"Report: {found.html}"), soft_wrap=True)

@@ -1,0 +1,116 @@
+"""A report as plain blocks. Their text is never markup: each format escapes all of it."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A figure in a table: as it is shown, and at full precision for CSV."""
+
+    text: str
+    value: float | None = None
+    bold: bool = False
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: list[str]
+    kind: str = "plain"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Its `name` is the stem of its files. A `str` in a row is text; an `Entry` is a figure."""
+
+    name: str
+    caption: str
+    header: list[str]
+    rows: Sequence[Sequence[str | Entry]]
+
+    @property
+    def numeric(self) -> list[bool]:
+        columns = range(len(self.header))
+        return [any(isinstance(row[column], Entry) for row in self.rows) for column in columns]
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    caption: str
+    svg: bytes
+    pdf: bytes
+
+
+@dataclass(frozen=True)
+class Gallery:
+    pictures: list[Picture]
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Blocks that a reader opens."""
+
+    title: str
+    blocks: list["Block"]
+
+
+Block: TypeAlias = Heading | Paragraph | Bullets | Table | Gallery | Fold
+BLANK = Entry("–")
+
+
+def walk(blocks: Iterable[Block]) -> Iterator[Block]:
+    for block in blocks:
+        yield block
+        if isinstance(block, Fold):
+            yield from walk(block.blocks)
+
+
+def entry(cell: str | Entry) -> Entry:
+    return cell if isinstance(cell, Entry) else Entry(cell)
+
+
+def figure(value: float | None, form: str = ".2e", bold: bool = False) -> Entry:
+    if value is None or math.isnan(value):
+        return BLANK
+    if math.isinf(value):
+        return Entry("∞", math.inf)
+    return Entry("0" if value == 0 and form.endswith("e") else format(value, form), value, bold)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+class Names:
+    """File names that are safe everywhere and differ, also where letter case does not count."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+
+    def __call__(self, text: str) -> str:
+        name = stem = re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")[:80] or "unnamed"
+        copy = 1
+        while name in self._taken:
+            copy += 1
+            name = f"{stem}-{copy}"
+        self._taken.add(name)
+        return name

@@ -1,0 +1,100 @@
+"""A study with every name resolved and every default filled in."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class UserObject:
+    """Where a worker finds an object of the user's, and what its source must look like."""
+
+    reference: str
+    digest: str
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A function, its box and the budget that every algorithm gets on it."""
+
+    label: str
+    name: str
+    dimension: int
+    budget: int
+    milestones: tuple[int, ...]
+    #: Without a known optimum, an "error" is the objective's value itself.
+    optimum: float | None
+    #: Errors under this count as 0 in a report. Stored runs keep what was measured.
+    zero_below: float = 0.0
+    digest: str | None = None
+    source: UserObject | None = None
+
+    @property
+    def suite(self) -> str:
+        return self.name.partition(":")[0]
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A contestant and its settings."""
+
+    label: str
+    method: str
+    options: dict[str, Any] = field(default_factory=dict)
+    via: str | None = None
+    #: The labels of the problems it runs on, or None for all.
+    problems: tuple[str, ...] | None = None
+    digest: str | None = None
+    source: UserObject | None = None
+
+    def runs_on(self, problem: Problem) -> bool:
+        return self.problems is None or problem.label in self.problems
+
+
+@dataclass(frozen=True)
+class Task:
+    """One run of one algorithm on one problem."""
+
+    problem: Problem
+    algorithm: Algorithm
+    run: int
+    study_seed: int
+    time_limit: float | None
+
+    @property
+    def seed(self) -> int:
+        return run_seed(self.study_seed, self.problem.name, self.run)
+
+
+@dataclass(frozen=True)
+class Study:
+    """What is to be run and compared."""
+
+    name: str
+    problems: tuple[Problem, ...]
+    algorithms: tuple[Algorithm, ...]
+    runs: int
+    seed: int
+    reference: str
+    time_limit: float | None = None
+    published: bool = True
+
+    def tasks(self) -> Iterator[Task]:
+        """Every run, in an order that fills whole rows of the tables first."""
+        for run in range(1, self.runs + 1):
+            for problem in self.problems:
+                for algorithm in self.algorithms:
+                    if algorithm.runs_on(problem):
+                        yield Task(problem, algorithm, run, self.seed, self.time_limit)
+
+
+def run_seed(study_seed: int, problem: str, run: int) -> int:
+    """A seed that fits a C int and is never 0, which pycma takes for "use the clock"."""
+    digest = hashlib.sha256(f"{study_seed}/{problem}/{run}".encode()).digest()
+    return 1 + int.from_bytes(digest[:8], "big") % (2**31 - 2)
+
+
+def short_hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
