@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._core.compose import Turn
-from .._core.options import option
+from .._core.messages import unknown
+from .._core.options import normalise_name, option
 from .._core.search import Search, Task
 from .._core.types import Floats, Indices
-from .._grouping.registry import lookup_grouping
+from .._grouping.registry import GROUPINGS
 from .allocation import Rule
 from .coevolution import Coevolution, CoevolutionOptions
-from .registry import lookup
+from .registry import METHODS
 
 _FEWEST_ROUNDS = 10
 _FEWEST_BATCHES = 5
@@ -36,11 +37,14 @@ class CcOptions(CoevolutionOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._normalise("grouping", lookup_grouping(self.grouping))
-        self._normalise("optimizer", lookup(self.optimizer))
+        self._normalise("grouping", GROUPINGS)
+        self._normalise("optimizer", METHODS)
 
-    def _normalise(self, role: str, method: Any) -> None:
-        """Check a method's options, and keep them as sorted (name, value) pairs."""
+    def _normalise(self, role: str, known: Mapping[str, Any]) -> None:
+        """Check a method's name and options, and keep those as sorted (name, value) pairs."""
+        method = known.get(normalise_name(getattr(self, role)))
+        if method is None:
+            raise ValueError(unknown(role, getattr(self, role), known))
         given = getattr(self, f"{role}_options")
         try:
             given = given if isinstance(given, Mapping) else dict(() if given is None else given)
@@ -67,7 +71,7 @@ class CC(Coevolution):
         super().__init__(task, options, options.grouping, dict(options.grouping_options))
 
     def begin(self) -> None:
-        method = lookup(self.options.optimizer)
+        method = METHODS[self.options.optimizer]
         inner = method.configure(self.with_batch_size(method, dict(self.options.optimizer_options)))
         self.searches = [
             method.search(self.part_task(part), inner) for part in range(len(self.parts))

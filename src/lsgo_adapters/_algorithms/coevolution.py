@@ -30,7 +30,10 @@ class CoevolutionOptions(Options):
     pack_size: int = option(100, minimum=1)
     """The most separable variables that are optimised together, as one group."""
     batch_size: int = option(1, minimum=1, maximum=1024)
-    """Points at once in the phases that ask for few. Above 1 it keeps workers busy."""
+    """Points at once in the phases that ask for few. Above 1 it keeps workers busy.
+
+    It raises a smaller `pack_size`, as MTS-LS1 tries a point for each variable at most.
+    """
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -177,7 +180,7 @@ class Coevolution(Improver):
         if self.grouping is not None:
             self._groups, self.grouping = self.grouping.all_groups(), None
         separable = left_out(self._groups, self.task.box.dimension)
-        packs = math.ceil(len(separable) / self.options.pack_size)
+        packs = math.ceil(len(separable) / max(self.options.pack_size, self.options.batch_size))
         self.parts = self._groups + (np.array_split(separable, packs) if packs else [])
         self.parts = [part.copy() for part in self.parts]
         self.allocation = Allocation(self.options.allocation, [len(part) for part in self.parts])
@@ -198,9 +201,11 @@ class Coevolution(Improver):
         if grouping is not None:
             groups = grouping.all_groups()
             if grouping.was_cut:
+                spent = grouping.nfev >= grouping.limit
                 notes.append(
-                    f"The decomposition was stopped after {grouping.nfev:,} evaluations, as it may "
-                    f"take half the budget: the variables that it had not placed form one group."
+                    f"The decomposition was stopped after {grouping.nfev:,} evaluations, "
+                    f"{'at half the budget' if spent else 'as the objective changed'}: "
+                    f"the variables that it had not placed form one group."
                 )
             notes.append(grouping.note)
         groups = [self.task.user_variables[group] for group in groups if len(group) > 1]

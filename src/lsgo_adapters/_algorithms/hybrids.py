@@ -170,5 +170,5 @@ class ERDGSHADE(Coevolution):
 def _shade(owner: Coevolution, part: int, round_length: float) -> SHADE:
     """SHADE for one part, with a smaller population where its turns are short."""
     room = int(round_length * owner.allocation.share(part)) // _FEWEST_GENERATIONS
-    size = min(owner.options.pop_size, max(room, SMALLEST_POPULATION))
+    size = min(owner.options.pop_size, max(room, SMALLEST_POPULATION, owner.options.batch_size))
     return SHADE(owner.part_task(part), ShadeOptions(pop_size=size))

@@ -151,7 +151,7 @@ class RDG2(DifferentialGrouping):
         return list(range(first, min(first + count, len(self._free) - 1)))
 
     def _retreat(self) -> None:
-        self._tests.clear()
+        self._tests, self._joined, self._broken = [], [], []
         group = self._group
         if (self.far[group] != self.middle[group]).any():
             self.far[group] = self.middle[group]
