@@ -1,3 +1,5 @@
+import hashlib
+import json
 import os
 import shutil
 import signal
@@ -237,3 +239,59 @@ def test_a_checkpoint_of_format_1_goes_on_from_its_plain_part(path):
     assert np.count_nonzero(log.points[0] != stored.x) == 1
     np.testing.assert_array_equal(result.history[:2], stored.history[:2])
     assert_same(lsgo.minimize(pytest.fail, **call), result)
+    assert path.with_name("run.checkpoint.old").read_bytes() == SAMPLE.read_bytes()
+
+
+@pytest.mark.parametrize("method", lsgo.methods())
+def test_every_method_goes_on_from_another_releases_best_point(method, path, monkeypatch):
+    earlier, log = interrupt(path, 333, method=method), Log(bumpy)
+    monkeypatch.setattr(checkpoint, "_code_digest", lambda: "another release")
+    with pytest.warns(UserWarning, match="another version"):
+        result = lsgo.minimize(log, **CALL | {"method": method}, checkpoint=path)
+    assert (len(log.values), result.nfev) == (900 - 333, 900)
+    assert result.fun == min(earlier.fun, *log.values) == bumpy(result.x)
+    assert (np.diff(result.history[:, 0]) > 0).all()
+
+
+def test_a_state_that_cannot_be_unpickled_gives_way_to_the_plain_part(path, monkeypatch):
+    interrupt(path, 50, f=lambda x: np.nan)
+    monkeypatch.setattr(checkpoint.pickle, "loads", lambda state: __import__("numpy.moved"))
+    with pytest.warns(UserWarning, match="cannot be loaded here"):
+        result = lsgo.minimize(bumpy, **CALL, checkpoint=path)
+    assert result.nfev == 900 and result.success and result.history[0, 0] == 51
+
+
+def test_the_settings_keep_the_spelling_of_format_1(path):
+    """Another spelling of any of these would refuse the files that users have."""
+    problem = generated(1, dimension=20, seed=3)
+    options = {"groups": [[3, 1]], "optimizer": "SHADE", "optimizer_options": {"pop_size": 9.0}}
+    call = {"seed": np.random.SeedSequence(5), "x0": [0.1] + [-0.0] * 19, "options": options}
+    lsgo.minimize(problem, problem.bounds, "cc", 1, **call, checkpoint=path)
+    settings = json.loads(path.read_bytes().split(b"\n")[1])["settings"]
+
+    def digest(numbers):
+        return hashlib.sha256(repr(numbers).encode()).hexdigest()[:16]
+
+    assert settings["problem"] == "generated:1@20#3"
+    assert settings["seed"] == f"generator {digest(np.random.PCG64(5).random_raw(4).tolist())}"
+    assert settings["x0"] == digest([[0.1] + [0.0] * 19])
+    assert {name: settings["options"][name] for name in settings["given_options"]} == {
+        "groups": [[1, 3]],
+        "optimizer": "shade",
+        "optimizer_options": [["pop_size", 9]],
+    }
+
+
+def test_two_runs_given_one_path_leave_a_whole_file(path, monkeypatch):
+    """The second run writes while the first is in the middle of a write."""
+    interrupt(path, 50)
+    sync = os.fsync
+
+    def second_run(descriptor):
+        monkeypatch.setattr(os, "fsync", sync)
+        interrupt(path, 7)
+
+    monkeypatch.setattr(os, "fsync", second_run)
+    with pytest.warns(UserWarning, match="not updated"):
+        interrupt(path, 100)
+    assert_same(lsgo.minimize(bumpy, **CALL, checkpoint=path), lsgo.minimize(bumpy, **CALL))

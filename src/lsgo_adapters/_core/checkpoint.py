@@ -1,11 +1,16 @@
 """The checkpoint file. docs/formats/checkpoint.md describes its format."""
 
+import contextlib
+import copy
 import functools
+import glob
 import hashlib
 import json
 import math
 import os
 import pickle
+import secrets
+import shutil
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -39,7 +44,9 @@ def describe_settings(
 ) -> dict[str, Any]:
     """What decides a run's points, in the form that a checkpoint stores."""
     if isinstance(seed, np.random.Generator | np.random.SeedSequence):
-        seed = f"generator {_digest(generator(seed).bit_generator.state)}"
+        # NumPy promises the raw stream of a seed, but not the layout of a generator's state.
+        stream = copy.deepcopy(generator(seed).bit_generator)
+        seed = f"generator {_digest(stream.random_raw(4))}"
     elif seed is not None:
         seed = int(seed)
     settings = {
@@ -50,7 +57,8 @@ def describe_settings(
         "bounds": np.column_stack([box.low, box.high]),
         "budget": budget,
         "seed": seed,
-        "x0": None if x0 is None else _digest(box.parse_points(x0, "x0")),
+        # Adding zero turns -0.0 into 0.0.
+        "x0": None if x0 is None else _digest(box.parse_points(x0, "x0") + 0.0),
     }
     return to_plain(settings)
 
@@ -75,6 +83,7 @@ class Checkpoint:
         if not self.path.exists():
             try:
                 self.path.parent.mkdir(parents=True, exist_ok=True)
+                self._remove_leftovers()
                 self._write(fresh)
             except OSError as error:
                 raise type(error)(f"Cannot write the checkpoint {self.path}: {error}") from None
@@ -82,6 +91,7 @@ class Checkpoint:
         plain, state = self._read()
         if differences := _differences(plain["settings"], self._settings):
             raise self._refusal(f"is of another run: {'; '.join(differences)}")
+        self._remove_leftovers()
         self._saved = plain["nfev"]
         if plain["code"] == _code_digest():
             try:
@@ -99,10 +109,14 @@ class Checkpoint:
         remark = ""
         if earlier.nfev < fresh.budget:
             remark = f"The search began anew from the best point of {earlier.nfev:,} evaluations."
+            # The release that wrote the state can still go on from it, so it is not thrown away.
+            kept = self.path.with_name(f"{self.path.name}.old")
             warnings.warn(
-                f"The checkpoint {self.path} cannot be continued exactly, as {why}. {remark}",
+                f"The checkpoint {self.path} cannot be continued exactly, as {why}. {remark} "
+                f"The file as it was is kept as {kept.name}.",
                 stacklevel=4,
             )
+            shutil.copyfile(self.path, kept)
         run = restart(earlier)
         run.take_over(earlier, remark)
         return run
@@ -132,8 +146,8 @@ class Checkpoint:
         checksum = hashlib.sha256(line)
         checksum.update(state)
         header = b"%s %d %s\n" % (_MAGIC, FORMAT, checksum.hexdigest().encode())
-        # Always the same name, so that killed runs do not litter the folder.
-        unfinished = self.path.with_name(f"{self.path.name}.partial")
+        # A name of its own, so that two runs given one path by mistake cannot mix their bytes.
+        unfinished = self.path.with_name(f"{self.path.name}.{secrets.token_hex(4)}.partial")
         try:
             with unfinished.open("wb") as file:
                 file.writelines([header, line, state])
@@ -145,6 +159,13 @@ class Checkpoint:
         self._saved = result.nfev
         now = monotonic()
         self.due = now + max(_SECONDS_BETWEEN_WRITES, (now - began) / _MOST_TIME_WRITING)
+
+    def _remove_leftovers(self) -> None:
+        """Delete what runs that were killed in a write left behind."""
+        pattern = f"{glob.escape(self.path.name)}.{'[0-9a-f]' * 8}.partial"
+        for leftover in self.path.parent.glob(pattern):
+            with contextlib.suppress(OSError):
+                leftover.unlink()
 
     def _read(self) -> tuple[dict[str, Any], bytes]:
         if not self.path.is_file():
@@ -205,7 +226,9 @@ def _differences(stored: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
 
 
 def _digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(to_plain(value)).encode()).hexdigest()[:16]
+    """Part of the format: a change here would refuse every stored run with this setting."""
+    text = json.dumps(to_plain(value), separators=(", ", ": "))
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 @functools.cache
