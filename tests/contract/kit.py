@@ -3,14 +3,10 @@
 import numpy as np
 import pytest
 import scipy.optimize
+from hosts.drivers import DRIVERS as HOST_DRIVERS
 
 import lsgo_adapters as lsgo
 from lsgo_adapters.scipy import method as scipy_method
-
-try:
-    from hosts.drivers import DRIVERS as HOST_DRIVERS
-except ModuleNotFoundError:
-    HOST_DRIVERS = {}
 
 
 def native(f, bounds, method, budget, seed):

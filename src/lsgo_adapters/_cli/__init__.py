@@ -13,6 +13,7 @@ from .._core.processes import WorkerTraceback
 from .._core.user_file import is_user_file
 from .compare import compare, report
 from .data import data
+from .group import group
 from .methods import methods
 from .run import run
 
@@ -69,7 +70,7 @@ def _with_short_errors(command: Callable[..., Any]) -> Callable[..., Any]:
     return guarded
 
 
-for _command in (run, compare, report, methods, data):
+for _command in (run, group, compare, report, methods, data):
     app.command()(_with_short_errors(_command))
 
 
