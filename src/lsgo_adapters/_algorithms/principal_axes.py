@@ -1,0 +1,107 @@
+"""Line searches along the eigenvectors of a measured Hessian, after Brent's PRAXIS (1973)."""
+
+import numpy as np
+
+from .._core.compose import Improver, Turn
+from .._core.memory import rows_per_piece
+from .._core.search import Search, Task
+from .._core.types import Floats
+from .._grouping.base import usable
+from .lines import Basis, Sweep
+
+_SPACING = 3e-5
+_WIDEST = 1e-2
+_CLEARANCE = 1e-10
+"""A second difference should be this share of the value at least, to stand clear of round-off."""
+_SWEEPS = 4
+
+
+def measuring_cost(dimension: int) -> int:
+    return dimension * (dimension + 3) + 2
+
+
+class Hessian(Search):
+    """Measures central second differences along a basis, and turns it to their eigenvectors."""
+
+    busy = True
+
+    def __init__(self, task: Task, basis: Basis, point: Floats) -> None:
+        self.box, self.basis, self.point = task.box, basis, point.copy()
+        dimension = len(point)
+        self.axes = np.eye(dimension) if basis.axes is None else basis.axes
+        self.trial = True
+        """A first pass along the axes alone chooses their spacings."""
+        self._plan(np.full(dimension, _SPACING))
+
+    def _plan(self, spacings: Floats) -> None:
+        box, dimension = self.box, len(spacings)
+        self.spacings, self.told = spacings, 0
+        # The last row is no step at all.
+        self.steps = np.vstack([spacings[:, None] * self.axes * box.width, np.zeros(dimension)])
+        margin = 2 * np.abs(self.steps).max(axis=0)
+        self.centre = np.clip(self.point, box.low + margin, box.high - margin)
+        self.values = np.zeros(1 + (2 * dimension if self.trial else dimension * (dimension + 1)))
+
+    def ask(self) -> Floats:
+        dimension = len(self.point)
+        first, second = np.triu_indices(0 if self.trial else dimension, 1)
+        first = np.concatenate([[dimension], np.arange(dimension), first])
+        second = np.concatenate([np.full(dimension + 1, dimension), second])
+        rows = np.arange(self.told, min(self.told + rows_per_piece(dimension), len(self.values)))
+        pairs, signs = (rows + 1) // 2, 1 - 2 * (rows % 2)
+        steps = self.steps[first[pairs]] + self.steps[second[pairs]]
+        return self.box.clip(self.centre + signs[:, None] * steps)
+
+    def tell(self, values: Floats) -> None:
+        self.values[self.told : self.told + len(values)] = values
+        self.told += len(values)
+        if self.told < len(self.values):
+            return
+        dimension, rises = len(self.point), self.values[1:] - self.values[0]
+        bends = rises[::2] + rises[1::2]
+        if not usable(self.values).all() or (not self.trial and not bends.any()):
+            self.finished = True
+        elif self.trial:
+            wanted = _CLEARANCE * abs(self.values[0])
+            short = wanted / np.maximum(np.abs(bends), max(1e-6 * wanted, 5e-324))
+            self.trial = False
+            self._plan(np.clip(_SPACING * np.sqrt(short), _SPACING, _WIDEST))
+        else:
+            bends /= np.abs(bends).max()
+            first, second = np.triu_indices(dimension, 1)
+            hessian = np.diag(bends[:dimension])
+            hessian[second, first] = (bends[dimension:] - bends[first] - bends[second]) / 2
+            _, vectors = np.linalg.eigh(hessian / np.outer(self.spacings, self.spacings))
+            self.basis.axes = vectors.T @ self.axes
+            self.finished = True
+
+
+class PrincipalAxes(Improver):
+    """Sweeps along principal axes, which are measured anew once the sweeps have cost as much.
+
+    On those axes a quadratic is separable, and so is any rotation of a separable function.
+    """
+
+    def __init__(self, task: Task, basis: Basis) -> None:
+        super().__init__(task.box.centre)
+        self.task, self.basis = task, basis
+        self.sweep = Sweep(task, basis)
+        self.credit = 0
+        """The evaluations left to the sweeps before the next measurement."""
+
+    def next_child(self, last: Search | None) -> Search:
+        dimension = self.task.box.dimension
+        if self.credit <= 0:
+            self.credit = max(measuring_cost(dimension), 12 * _SWEEPS * dimension)
+            self.busy = True
+            return Turn(Hessian(self.task, self.basis, self.best.point), self.best, np.inf)
+        if isinstance(last, Turn) and isinstance(last.search, Hessian):
+            self.sweep.steps[:] = min(10 * self.sweep.steps.max(), 0.25)
+        self.credit -= 3 * _SWEEPS * dimension
+        return Turn(self.sweep, self.best, 3 * _SWEEPS * dimension, stale=True)
+
+    def tell(self, values: Floats) -> None:
+        super().tell(values)
+        turn = self.child
+        assert isinstance(turn, Turn)
+        self.busy = not turn.finished or isinstance(turn.search, Hessian)
