@@ -1,5 +1,7 @@
 """Each host, used as its users do: `driver(f, bounds, method, budget, seed) -> (x, fun)`."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -31,7 +33,9 @@ def through_nevergrad(f, bounds, method, budget, seed):
     low, high = np.array(bounds, dtype=float).T
     if (low == high).any():
         pytest.skip("nevergrad itself refuses equal bounds")
-    parametrization = ng.p.Array(init=low / 2 + high / 2, lower=low, upper=high)
+    # nevergrad warns of bounds that are narrow or huge beside its sigma, which is not used here.
+    with warnings.catch_warnings(action="ignore"):
+        parametrization = ng.p.Array(init=low / 2 + high / 2).set_bounds(low, high)
     parametrization.random_state = np.random.RandomState(seed)
     optimizer = ng.optimizers.registry[f"Lsgo{lookup(method).class_name}"](parametrization, budget)
     best = optimizer.minimize(f)

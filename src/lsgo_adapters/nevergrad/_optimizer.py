@@ -84,6 +84,10 @@ class LsgoOptimizer(Optimizer):
 
     def tell(self, candidate: Parameter, loss: Any, *args: Any, **kwargs: Any) -> None:
         """Take a candidate's loss, as any optimizer does, but of any size."""
+        point = self._queue.point(getattr(candidate, "uid", None))
+        if point is not None:
+            # The objective may have changed its argument, which is the candidate's own array.
+            self._space.write(candidate, point)
         is_several = isinstance(loss, list | tuple | np.ndarray) and np.size(loss) > 1
         if not is_several:
             loss = parse_value(loss)
@@ -120,10 +124,6 @@ class LsgoOptimizer(Optimizer):
         """nevergrad calls this for the feasible candidates only."""
         if self._true(loss) < self._best_loss:
             self._best, self._best_loss = candidate, self._true(loss)
-            point = self._queue.point(candidate.uid)
-            if point is not None:
-                # The objective may have changed its argument, which is the candidate's own array.
-                self._space.write(candidate, point)
         super()._update_archive_and_bests(candidate, loss)
 
     def _true(self, loss: float) -> float:

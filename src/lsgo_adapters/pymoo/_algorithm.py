@@ -154,6 +154,7 @@ class LsgoAlgorithm(Algorithm):
         self._lagrangian = None
         if problem.has_constraints():
             self._lagrangian = Lagrangian(self._run, problem.n_ieq_constr, problem.n_eq_constr)
+            self._run.search = self._lagrangian
         self._generation: list[Individual] = []
         self._asked: Population | None = None
         self._limit, self._limit_source = math.inf, None
@@ -247,7 +248,6 @@ class LsgoAlgorithm(Algorithm):
     def _answer(self, told: list[Individual], values: Floats) -> None:
         """Give the run the values of the points that it asked for."""
         asked = self._asked_individuals
-        table = self._tabulate(told, values)
         # pymoo counts nothing when the user evaluates by hand.
         self.evaluator.n_eval = max(self.evaluator.n_eval, self._spent + min(len(told), len(asked)))
         self._asked, self._asked_individuals = None, []
@@ -257,16 +257,16 @@ class LsgoAlgorithm(Algorithm):
             if not self._unevaluated:
                 self._adopt_starts()
             return
-        foreign = []
+        foreign, merits = [], self._merits(told, values)
         if told != asked:
-            in_order = np.full((len(asked), *table.shape[1:]), math.nan)
+            in_order = np.full(len(asked), math.nan)
             for index, row in enumerate(match_rows(read_points(asked), read_points(told))):
                 if row is None:
                     foreign.append(told[index])
                 else:
-                    in_order[row] = table[index]
-            table = in_order
-        (self._lagrangian or self._run).tell(table, len(asked))
+                    in_order[row] = merits[index]
+            merits = in_order
+        self._run.tell(merits, len(asked))
         self._adopt(foreign)
 
     def _adopt_starts(self) -> None:
@@ -278,20 +278,18 @@ class LsgoAlgorithm(Algorithm):
             self._starts += individuals
         elif individuals:
             points = self._box.clip(read_points(individuals))
-            table = self._tabulate(individuals, read_values(individuals))
-            if self._lagrangian is not None:
-                self._lagrangian.adopt(points, table)
-            else:
-                for point, value in zip(points, table, strict=True):
-                    self._run.adopt(point, value)
+            merits = self._merits(individuals, read_values(individuals))
+            for point, merit in zip(points, merits, strict=True):
+                self._run.adopt(point, merit)
 
-    def _tabulate(self, individuals: list[Individual], values: Floats) -> Floats:
-        """The values alone, or under constraints a row of F, G and H for each individual."""
+    def _merits(self, individuals: list[Individual], values: Floats) -> Floats:
+        """What the search minimises: without constraints, the values themselves."""
         if self._lagrangian is None:
             return values
         inequalities = read_constraints(individuals, "G", self.problem.n_ieq_constr)
         equalities = read_constraints(individuals, "H", self.problem.n_eq_constr)
-        return np.column_stack([values, inequalities, equalities])
+        table = np.column_stack([values, inequalities, equalities])
+        return self._lagrangian.rate(read_points(individuals), table)
 
 
 def _warn_of_misspellings(given: dict[str, Any], known: set[str]) -> None:
