@@ -9,7 +9,7 @@ from lsgo_adapters._algorithms.registry import lookup
 
 
 def started(start, **options):
-    """A search in [0, 10]^D whose point has the value 100. Its first pass goes 0, 1, 2 and so on."""
+    """A search in [0, 10]^D whose point has the value 100. Its first pass is not shuffled."""
     search = lookup("mts-ls1").start([(0, 10)] * len(start), 100, 1, options=options).search
     search.adopt(np.array(start, dtype=float), 100.0)
     search.order.sort()
