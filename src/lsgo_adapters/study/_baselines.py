@@ -115,8 +115,10 @@ def deap_individual() -> Any:
     class Fitness(base.Fitness):
         weights = (-1.0,)
 
-    class Individual(array.array):  # type: ignore[type-arg]
-        def __new__(cls, values: Any) -> "Individual":
+    class Individual(array.array):
+        typecode = "d"
+
+        def __new__(cls, values: Any) -> Any:
             return super().__new__(cls, "d", np.asarray(values, dtype=float).tobytes())
 
         def __init__(self, values: Any) -> None:
@@ -174,24 +176,21 @@ def _deap_cma(arena: Arena) -> None:
             return
 
 
-def run_nevergrad(
-    factory: Any, f: Callable[[Floats], float], lower: Floats, upper: Floats, budget: int, seed: int
-) -> None:
+def run_nevergrad(factory: Any, arena: Arena) -> None:
     import nevergrad as ng
 
-    space = ng.p.Array(shape=lower.shape, lower=lower, upper=upper)
-    space.random_state = np.random.RandomState(seed)
-    optimizer = factory(space, budget=budget)
-    for _ in range(budget):
+    space = ng.p.Array(shape=(arena.dimension,), lower=arena.lower, upper=arena.upper)
+    space.random_state = np.random.RandomState(arena.new_seed())
+    optimizer = factory(space, budget=arena.left)
+    while arena.left:
         candidate = optimizer.ask()
-        optimizer.tell(candidate, f(candidate.value))
+        optimizer.tell(candidate, arena.point(candidate.value))
 
 
 def _nevergrad(name: str, arena: Arena) -> None:
     import nevergrad as ng
 
-    factory = ng.optimizers.registry[name]
-    run_nevergrad(factory, arena.point, arena.lower, arena.upper, arena.left, arena.new_seed())
+    run_nevergrad(ng.optimizers.registry[name], arena)
 
 
 def _pycma(diagonal: bool, arena: Arena) -> None:

@@ -14,7 +14,7 @@ import lsgo_adapters as lsgo
 from .._algorithms import registry
 from .._core.messages import require, unknown
 from .._core.options import normalise_name
-from . import _baselines, _user_code
+from . import _baselines, _typed, _user_code
 from ._counter import Counter
 from ._spec import Algorithm
 
@@ -25,7 +25,9 @@ Contestant = Callable[[Counter, int], object]
 def resolve(text: str, options: dict[str, Any], via: str | None) -> tuple[str, dict[str, Any]]:
     """Check a built-in algorithm and its options, and give both in their canonical spelling."""
     name = _canonical_name("".join(text.split()))
-    options = {key.lower().replace("-", "_"): value for key, value in options.items()}
+    options = {
+        key.lower().replace("-", "_"): _typed.unquoted(value) for key, value in options.items()
+    }
     baseline = _baselines.find(name)
     if baseline is None:
         configured = dataclasses.asdict(registry.lookup(name).configure(options))
@@ -151,10 +153,11 @@ def _in_deap(method: str, options: dict[str, Any], counter: Counter, seed: int) 
 
 
 def _in_nevergrad(method: str, options: dict[str, Any], counter: Counter, seed: int) -> None:
-    from ..nevergrad import optimizer
+    from ..nevergrad import Lsgo
 
-    factory = optimizer(method, **options)
-    _baselines.run_nevergrad(factory, counter, counter.lower, counter.upper, counter.budget, seed)
+    # Like the baselines, nevergrad cannot take a fixed variable.
+    start = functools.partial(_baselines.run_nevergrad, Lsgo(method, **options))
+    _baselines.Baseline(start, "nevergrad").run(counter, seed, {})
 
 
 def _in_scipy(method: str, options: dict[str, Any], counter: Counter, seed: int) -> None:

@@ -99,7 +99,7 @@ def _bbob(number: int, dimension: int, instance: int = 1) -> Objective:
         raise ModuleNotFoundError("BBOB problems need the ioh package: pip install ioh", name="ioh")
     import ioh
 
-    problem = ioh.get_problem(number, instance=instance, dimension=dimension)
+    problem: Any = ioh.get_problem(number, instance=instance, dimension=dimension)
     bounds = np.column_stack([problem.bounds.lb, problem.bounds.ub])
     return Objective(problem, bounds, float(problem.optimum.y))
 

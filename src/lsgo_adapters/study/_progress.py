@@ -72,7 +72,7 @@ class Display:
             run = f"{task.algorithm.label} on {task.problem.label}, run {task.run}"
             self._console.print(Text(f"Failed: {run}. {record['message']}", "red"), soft_wrap=True)
         self._done += 1
-        self._forecast.add(task, record.get("seconds", record.get("time_limit", 0.0)))
+        self._forecast.add(task, record.get("seconds") or record.get("time_limit") or 0.0)
         now = time.monotonic()
         left = timedelta(seconds=round(self._forecast.seconds_left(now - self._start)))
         status = f"runs, about {left} left"

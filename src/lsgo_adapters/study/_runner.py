@@ -37,11 +37,11 @@ def run_missing(
     folder: Path,
     own_file: bool,
     *,
-    jobs: int | None,
-    scheduler: str | None,
-    retry_failed: bool,
-    redo: str | Sequence[str],
-    progress: bool,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    redo: str | Sequence[str] = (),
+    progress: bool = False,
 ) -> None:
     if jobs is not None and scheduler is not None:
         raise ValueError("Give jobs or a scheduler, not both: a cluster has its own workers.")

@@ -135,7 +135,7 @@ def write_atomically(path: Path, data: bytes, *, durable: bool = False) -> None:
 def write_plan(study: Study, path: Path) -> None:
     """Keep the resolved study beside its runs, without the paths of users' files."""
     plan = {"format": _records.FORMAT, **dataclasses.asdict(study)}
-    for entry in (*plan["problems"], *plan["algorithms"]):  # type: ignore[misc]
+    for entry in (*plan["problems"], *plan["algorithms"]):
         del entry["source"]
     write_atomically(path, json.dumps(plan, indent=1).encode() + b"\n")
 

@@ -109,6 +109,12 @@ def whole(value: Any, what: str, least: int = 1) -> int:
     return value if isinstance(value, int) else int(found)
 
 
+def unquoted(value: Any) -> Any:
+    """The number that was typed in quotes; anything else as it is."""
+    numeric = isinstance(value, str) and re.fullmatch(r"\s*-?\d*\.?\d+([eE][-+]?\d+)?\s*", value)
+    return float(value) if numeric else value
+
+
 def flag(value: Any, what: str) -> bool:
     word = str(value).strip().lower()
     if word not in ("true", "false", "yes", "no"):

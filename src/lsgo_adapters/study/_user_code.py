@@ -16,6 +16,8 @@ def locate(text: str, folder: Path, settings: dict[str, Any]) -> tuple[str, User
     """
     parts = split_reference(text)
     if parts is None:
+        if text.lower().endswith(".py"):
+            raise ValueError(f"Name the function too, as in {text}:name.")
         return None
     load_object(text, folder)
     path = (folder / parts[0].expanduser()).resolve()

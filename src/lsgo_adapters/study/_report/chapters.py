@@ -42,9 +42,10 @@ class Chapters:
         self.standing = Standing(results, *blocks[0], FINAL) if blocks else None
         self.verdict = verdict.verdict(results, self.standing)
         self.cautions = verdict.cautions(results, self.standing)
-        self.ranking = self.standing and tables.ranking(
-            "ranking", "At the end of the budget.", self.standing, by_class=False
-        )
+        self.ranking = None
+        if self.standing:
+            caption = "At the end of the budget."
+            self.ranking = tables.ranking("ranking", caption, self.standing, by_class=False)
 
     def blocks(self, file_notes: list[str]) -> Iterator[Block]:
         yield Heading("Verdict")
@@ -66,7 +67,7 @@ class Chapters:
 
     def _failures(self) -> Iterator[Block]:
         if self._results.failures:
-            rows = [
+            rows: list[list[str | Entry]] = [
                 [task.problem.label, task.algorithm.label, figure(task.run, "d"), run["message"]]
                 for task, run in self._results.failures
             ]
@@ -265,7 +266,7 @@ class Chapters:
 def _published_ranks(name: str, fields: dict[int, literature.Field]) -> Table:
     last = fields[max(fields)]
     columns = [field.mean_ranks for field in fields.values()]
-    rows = []
+    rows: list[list[str | Entry]] = []
     for label in last.mean_ranks:
         ranks = [
             figure(ranks[label], ".2f", ranks[label] == min(ranks.values()))

@@ -28,8 +28,8 @@ CREDITS = {
     ),
 }
 NOT_COMPARABLE = (
-    "† Not comparable, and left out of the ranks: the benchmark files that come with this entrant's "
-    "code have Ackley's transforms switched off (for MOS the evidence is indirect)."
+    "† Not comparable, and left out of the ranks: the benchmark files that come with this "
+    "entrant's code have Ackley's transforms switched off (for MOS the evidence is indirect)."
 )
 _ALTERED = {("cec2013", name, number) for name in ("MOS", "MLSHADE-SPA") for number in (3, 6, 10)}
 #: The significant digits of the published means. Ours are rounded to them, so that ties are fair.
@@ -38,7 +38,7 @@ DIGITS = {"cec2013": 3, "cec2017": 5}
 
 @dataclass(frozen=True)
 class Field:
-    """Mean errors at one milestone: a row for each problem; contestants, then published entrants."""
+    """Mean errors at one milestone: a row a problem; contestants, then published entrants."""
 
     problems: list[Problem]
     labels: list[str]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+import scipy  # Loads `stats` on first use, which spares every worker process the import.
 
 from ..._core.types import Floats
 
@@ -26,7 +26,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 def ranks(errors: Floats) -> Floats:
     """Rank each row from 1, the least. Ties share the average; a NaN stays out and stays NaN."""
-    return stats.rankdata(
+    return scipy.stats.rankdata(
         errors, axis=1, nan_policy="omit" if np.isnan(errors).any() else "propagate"
     )
 
@@ -52,7 +52,7 @@ def mann_whitney(errors: Floats, reference: Floats) -> tuple[float, float]:
 def _mann_whitney(first: tuple[int, ...], second: tuple[int, ...]) -> tuple[float, float]:
     if not any(first + second):
         return 1.0, 0.5
-    test = stats.mannwhitneyu(first, second)
+    test = scipy.stats.mannwhitneyu(first, second)
     # With ties SciPy approximates, and gives 0.047 for three runs each where 0.1 is the least.
     p = max(float(test.pvalue), least_mann_whitney_p(len(first), len(second)))
     return p, 1 - float(test.statistic) / (len(first) * len(second))
@@ -68,13 +68,13 @@ def wilcoxon(first: Floats, second: Floats) -> tuple[float, bool]:
     if not differ.any():
         return 1.0, False
     differences = first[differ] - second[differ]
-    signed = np.sign(differences) * stats.rankdata(np.abs(differences))
+    signed = np.sign(differences) * scipy.stats.rankdata(np.abs(differences))
     return _wilcoxon(tuple(sorted(signed))), bool(signed.sum() < 0)
 
 
 @functools.lru_cache(maxsize=4096)
 def _wilcoxon(signed_ranks: tuple[float, ...]) -> float:
-    return float(stats.wilcoxon(signed_ranks).pvalue) if len(signed_ranks) > 1 else 1.0
+    return float(scipy.stats.wilcoxon(signed_ranks).pvalue) if len(signed_ranks) > 1 else 1.0
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def friedman(places: Floats) -> Friedman | None:
         return None
     if (places == places[:, :1]).all():
         return Friedman(0.0, 1.0, 0.0, 1.0)
-    chi_square, p = map(float, stats.friedmanchisquare(*places.T))
+    chi_square, p = map(float, scipy.stats.friedmanchisquare(*places.T))
     chi_square = max(chi_square, 0.0)
     if (places == places[0]).all():
         # The F distribution would give p = 0, even for two problems: count the orders instead.
@@ -102,7 +102,7 @@ def friedman(places: Floats) -> Friedman | None:
         chance = math.prod(map(math.factorial, tied)) / math.factorial(algorithms)
         return Friedman(chi_square, p, math.inf, chance ** (problems - 1))
     f = (problems - 1) * chi_square / (problems * (algorithms - 1) - chi_square)
-    f_p = stats.f.sf(f, algorithms - 1, (algorithms - 1) * (problems - 1))
+    f_p = scipy.stats.f.sf(f, algorithms - 1, (algorithms - 1) * (problems - 1))
     return Friedman(chi_square, p, f, float(f_p))
 
 

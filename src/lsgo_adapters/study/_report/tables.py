@@ -104,7 +104,7 @@ def ranking(name: str, caption: str, standing: Standing, by_class: bool = True) 
     if tested:
         caption += f" Wins, ties and losses are against {standing.results.study.reference}."
     header = ["algorithm", "mean rank", "best on", "Formula-1 points", *classes]
-    return Table(name, caption, header + ["wins", "ties", "losses"] * tested, rows)  # type: ignore[arg-type]
+    return Table(name, caption, header + ["wins", "ties", "losses"] * tested, rows)
 
 
 def pairs(name: str, standing: Standing) -> Table:

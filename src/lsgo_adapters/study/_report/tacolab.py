@@ -27,7 +27,7 @@ def files(results: Results) -> tuple[dict[str, str], list[str]]:
             )
             continue
         columns = [f"F{k:0{1 + (suite == 'cec2017')}}" for k in range(1, functions + 1)]
-        header = ["alg", "milestone", *columns, *["dimension"] * (suite == "cec2017")]
+        header: Row = ["alg", "milestone", *columns, *["dimension"] * (suite == "cec2017")]
         short = []
         for label in (algorithm.label for algorithm in results.study.algorithms):
             runs = [run for problems in sets for run in _whole_runs(results, problems, label)]

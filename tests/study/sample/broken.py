@@ -1,0 +1,2 @@
+def solve(f, bounds, budget, seed):
+    raise RuntimeError("No licence.")
