@@ -220,6 +220,16 @@ def test_an_elementwise_problem_runs_on_its_pool():
     assert result.F[0] == lsgo.minimize(bowl, BOUNDS, "shade", 250, 1).fun
 
 
+def test_a_problems_own_outputs_reach_its_individuals():
+    class Labelled(Problem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            out["F"], out["double"] = x.sum(axis=1), 2 * x
+
+    pop = minimize(Labelled(n_var=3, xl=0, xu=1), SHADE(), ("n_gen", 2), seed=1).pop
+    np.testing.assert_array_equal(pop.get("double"), 2 * pop.get("X"))
+    assert set(pop.get("n_gen")) == {1, 2}
+
+
 def test_a_benchmark_is_a_problem_for_any_solver():
     benchmark = generated(1, dimension=50, seed=1)
     result = minimize(as_problem(benchmark), PymooDE(), ("n_gen", 2), seed=1)

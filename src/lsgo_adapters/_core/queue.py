@@ -28,7 +28,8 @@ class PointQueue:
 
     While the search waits for the last values of a batch, further asks get spare points near
     the best one. A point whose value is overdue is handed out once more, and then counts as
-    failed, so the search never stalls. With one ask before each tell, the points are the run's.
+    failed, so the search never stalls. With one ask before each tell, the points are the run's,
+    except that every other one is random for as long as all the values told are NaN or inf.
 
     Parameters
     ----------
@@ -55,7 +56,9 @@ class PointQueue:
 
     def ask(self, key: Hashable) -> Floats:
         """Return a point, not to be written to, whose value will be told under `key`."""
-        row = self._next_row()
+        # A local search that starts where everything fails would not find its way out.
+        is_lost = self._spares.best is None and self._tells % 2 == 1
+        row = None if is_lost else self._next_row()
         if row is None:
             point, step = self._spares.draw()
             ticket = _Ticket(point, _SPARE, 0, step)
@@ -112,7 +115,8 @@ class PointQueue:
     def _start_batch(self) -> None:
         run, spares = self.run, self._spares
         # A search that was moved at every small gain of the spares would never finish a gradient.
-        is_due = run.nfev - self._last_handover >= 5 * run.box.dimension
+        wait = 5 * run.box.dimension if run.best_value < math.inf else 0
+        is_due = run.nfev - self._last_handover >= wait
         if is_due and spares.best is not None and not run.best_value <= spares.best_value:
             run.adopt(spares.best, spares.best_value)
             self._last_handover = run.nfev

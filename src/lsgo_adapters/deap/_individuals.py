@@ -56,7 +56,7 @@ def build(kind: Any, points: Floats, box: Box) -> list[Any]:
             and "reduce_args" in vars(kind)
         ):
             return [_view_as(kind, point) for point in points]
-    return [kind(point) for point in points.tolist()]
+    return [kind(point.tolist()) for point in points]
 
 
 def loss(individual: Any) -> float:
@@ -69,8 +69,11 @@ def loss(individual: Any) -> float:
     raise ValueError("An individual has no fitness yet: set fitness.values before update().")
 
 
-def copy_genes(individual: Any) -> Any:
-    return np.array(individual) if isinstance(individual, np.ndarray) else individual[:]
+def set_genes(individual: Any, point: Floats, box: Box) -> None:
+    genes = representable(type(individual), point, box)
+    if isinstance(individual, array.array):
+        genes = array.array(individual.typecode, genes.tobytes())
+    individual[:] = genes.tolist() if isinstance(individual, list) else genes
 
 
 _NEW_ARRAY = creator.class_replacers[np.ndarray].__new__

@@ -9,7 +9,7 @@ import numpy as np
 from .._algorithms.registry import lookup
 from .._core.box import Box
 from .._core.values import parse_value
-from ._individuals import build, check_kind, copy_genes, loss
+from ._individuals import build, check_kind, loss, set_genes
 
 
 def local_search(
@@ -70,6 +70,6 @@ def local_search(
     while not run.done:
         batch = build(kind, run.ask(), box)
         run.tell([-weight * parse_value(value) for value in map(evaluate, batch)])
-    individual[:] = copy_genes(build(kind, run.best_point[None], box)[0])
+    set_genes(individual, run.best_point, box)
     individual.fitness.wvalues = (-run.best_value,)
     return (individual,)

@@ -8,7 +8,7 @@ import numpy as np
 from deap import base, tools
 
 from .._core.values import parse_value
-from ._individuals import copy_genes, loss
+from ._individuals import loss, set_genes
 from ._strategy import Strategy
 
 _MOST_RECORDS = 1000
@@ -67,14 +67,7 @@ def run(
     unrecorded = 0
     try:
         while not strategy.done:
-            batch = toolbox.generate()
-            genes = [copy_genes(individual) for individual in batch]
-            values = toolbox.map(toolbox.evaluate, batch)
-            for individual, own, value in zip(batch, genes, values, strict=True):
-                individual.fitness.values = (parse_value(value),)
-                fresh.append((individual, own))
-            toolbox.update(batch)
-            unrecorded += len(batch)
+            unrecorded += _step(toolbox, strategy, fresh)
             record_is_due = unrecorded >= per_record or strategy.done
             if record_is_due or len(fresh) >= strategy._generation_size:
                 _keep_the_best(strategy, fresh, halloffame)
@@ -87,6 +80,24 @@ def run(
     finally:
         _keep_the_best(strategy, fresh, halloffame)
     return strategy._elite.copy(), logbook
+
+
+def _step(toolbox: base.Toolbox, strategy: Strategy, fresh: list[tuple[Any, Any]]) -> int:
+    """Evaluate a batch, add each individual and its genes to `fresh`, and return their number."""
+    batch, before = toolbox.generate(), len(fresh)
+    # A decorator on generate may have changed the genes.
+    is_plain = getattr(toolbox.generate, "func", None) == strategy.generate
+    genes: Any = strategy._points if is_plain else np.array(batch, dtype=float)
+    try:
+        values = toolbox.map(toolbox.evaluate, batch)
+        for individual, own, value in zip(batch, genes, values, strict=True):
+            individual.fitness.values = (parse_value(value),)
+            fresh.append((individual, own))
+    except BaseException:
+        strategy._update_first(len(fresh) - before)
+        raise
+    toolbox.update(batch)
+    return len(batch)
 
 
 def _find_strategy(toolbox: base.Toolbox) -> Strategy:
@@ -114,7 +125,7 @@ def _keep_the_best(strategy: Strategy, fresh: list[tuple[Any, Any]], halloffame:
         if halloffame is None and _rank(individual) > bar:
             break
         # The objective may have changed its argument.
-        individual[:] = genes
+        set_genes(individual, genes, strategy._run.box)
     ranked = [individual for individual, _ in fresh]
     fresh.clear()
     # A NaN would disorder the statistics and evict the best of the hall of fame.

@@ -108,6 +108,13 @@ class Strategy:
             history=result.history / [1, -self._weight],
         )
 
+    def _update_first(self, count: int) -> None:
+        """Keep the values that an interrupted batch got. The rest of it is generated again."""
+        first = self._asked[:count]
+        if first and all(individual.fitness.valid for individual in first):
+            self._run.tell(np.array([loss(individual) for individual in first]), len(first))
+        self._points, self._asked = None, []
+
     def _sort_out(self, told: list[Any], losses: list[float]) -> None:
         run = self._run
         genes = np.array(told, dtype=float).reshape(len(told), run.box.dimension)

@@ -24,6 +24,7 @@ from .._hosts import DEFAULT_BUDGET, generation_size, match_rows, option_names
 from ._constraints import Lagrangian, probes
 from ._population import (
     Elite,
+    QuickEvaluator,
     as_population,
     new_individuals,
     read_constraints,
@@ -84,7 +85,8 @@ class LsgoAlgorithm(Algorithm):
         if not hasattr(self, "method"):
             raise TypeError("LsgoAlgorithm is a base class: use SHADEILS() or algorithm(name).")
         for_pymoo = {name: options.pop(name) for name in _PYMOO_ARGUMENTS & options.keys()}
-        super().__init__(**{"output": SingleObjectiveOutput(), **for_pymoo})
+        defaults = {"output": SingleObjectiveOutput(), "evaluator": QuickEvaluator()}
+        super().__init__(**defaults | for_pymoo)
         self.budget = budget
         self.sampling = sampling
         self.x0 = x0
@@ -182,7 +184,12 @@ class LsgoAlgorithm(Algorithm):
             unevaluated += new_individuals(probes(self._run, self.random_state, with_centre))
         return unevaluated, evaluated
 
-    def _infill(self) -> Population:
+    def infill(self) -> Population:
+        """Give the method's next points, and no more than the termination has left."""
+        if self.problem is None:
+            raise RuntimeError("Call setup(problem) before next() or ask().")
+        if self.n_iter is None:
+            self._initialize()
         self._spent = spent = self.evaluator.n_eval
         if not self._generation or self._limit_source is not self.termination:
             self._limit, self._limit_source = next_limit(self.termination, spent), self.termination
@@ -197,9 +204,9 @@ class LsgoAlgorithm(Algorithm):
         if self.repair is not None:
             asked = self.repair(self.problem, asked, random_state=self.random_state, algorithm=self)
         self._asked, self._asked_individuals = asked, asked.tolist()
+        for individual in self._asked_individuals:
+            individual.data["n_gen"] = individual.data["n_iter"] = self.n_iter
         return asked
-
-    _initialize_infill = _infill
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> bool:
         if infills is None:
@@ -222,10 +229,9 @@ class LsgoAlgorithm(Algorithm):
     def advance(self, infills: Any = None, **kwargs: Any) -> Any:
         """Take evaluated individuals, as a rule the ones that `ask` gave."""
         # pymoo would count the first step as a generation, were it a single point.
-        if not self.is_initialized:
-            if self.n_iter is None:
-                self._initialize()
-            self.is_initialized = True
+        self.is_initialized = True
+        if self.n_iter is None:
+            self._initialize()
         return super().advance(infills, **kwargs)
 
     def _set_optimum(self) -> None:

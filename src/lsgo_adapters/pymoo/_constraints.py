@@ -44,7 +44,7 @@ class Lagrangian(Search):
         self.search, self.frame = run.search, run.frame
         self.finished = run.search.finished
         self.is_equality = np.arange(inequalities + equalities) >= inequalities
-        self.scales: Floats | None = None
+        self.scales = np.empty(0)
         self.multipliers = np.zeros(inequalities + equalities)
         self.weights = np.full(inequalities + equalities, _FIRST_WEIGHT)
         self.last_excess = np.full(inequalities + equalities, math.inf)
@@ -57,7 +57,7 @@ class Lagrangian(Search):
 
     def rate(self, points: Floats, table: Floats) -> Floats:
         """Give the merits of evaluated points, and keep the stage's best."""
-        if self.scales is None:
+        if not len(self.scales):
             self.scales = _spreads(table)
         merits = self._merits(table)
         row = merits.argmin()

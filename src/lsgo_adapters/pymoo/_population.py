@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
@@ -17,9 +18,15 @@ def as_population(individuals: Sequence[Individual]) -> Population:
 
 
 def new_individuals(points: Floats) -> list[Individual]:
-    config = Individual.default_config()
-    # A row that was a view would keep its whole batch alive.
-    return [Individual(config, X=point.copy()) for point in points]
+    """Do as `Population.new(X=points)`, several times faster."""
+    blank, individuals = vars(Individual()), []
+    for point in points:
+        individual = object.__new__(Individual)
+        individual.__dict__ = blank.copy()
+        # A row that was a view would keep its whole batch alive.
+        individual.X, individual.data, individual.evaluated = point.copy(), {}, set()
+        individuals.append(individual)
+    return individuals
 
 
 def read_points(individuals: Sequence[Individual]) -> Floats:
@@ -50,6 +57,25 @@ def read_constraints(individuals: Sequence[Individual], name: str, count: int) -
             f"The problem declares {count} constraints in {name}: each individual needs their "
             "values before it is told."
         ) from None
+
+
+class QuickEvaluator(Evaluator):
+    """pymoo's evaluator, with one pass over the individuals in place of one for each output."""
+
+    def _eval(self, problem: Any, pop: Population, evaluate_values_of: Any, **kwargs: Any) -> None:
+        individuals = pop.tolist()
+        outputs = problem.evaluate(
+            np.array([individual.X for individual in individuals]),
+            return_values_of=evaluate_values_of,
+            return_as_dictionary=True,
+            **kwargs,
+        )
+        usual = {name: outputs[name] for name in "FGH" if type(outputs.get(name)) is np.ndarray}
+        pop.set(**{k: v for k, v in outputs.items() if k not in usual and v is not None})
+        for row, individual in enumerate(individuals):
+            for name, rows in usual.items():
+                setattr(individual, name, rows[row].copy())
+            individual.evaluated.update(outputs)
 
 
 class Elite:
