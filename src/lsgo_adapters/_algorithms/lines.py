@@ -9,7 +9,6 @@ from .._core.jit import kernel
 from .._core.search import Search, Task
 from .._core.types import Floats, Indices
 
-_CHUNK = 128
 _LONGEST_STEP = 0.25
 _WINDOWS = 0.6 / 3.0 ** np.arange(6)
 
@@ -27,6 +26,7 @@ class Lines(Search):
     last batch combines the axes that gained: all, the better ones, and all with shorter steps.
     """
 
+    chunk_size: int
     refinements: int
     first_column: int
     """0 to refine around the best offset, or 1 to leave the base point out of that choice."""
@@ -43,6 +43,9 @@ class Lines(Search):
     @abstractmethod
     def close(self, chunk: Indices, moves: Floats) -> None:
         """Learn from each axis's best offset, which is 0 where none gained."""
+
+    def reorient(self) -> None:
+        """Called when the basis has new axes."""
 
     def adopt(self, point: Floats, value: float) -> None:
         if self.best.offer(point, value):
@@ -92,7 +95,7 @@ class Lines(Search):
         dimension = self.box.dimension
         if not len(self.waiting):
             self.waiting = self.rng.permutation(dimension)
-        size = -(-dimension // -(-dimension // _CHUNK))
+        size = -(-dimension // -(-dimension // self.chunk_size))
         self.chunk, self.waiting = np.sort(self.waiting[:size]), self.waiting[size:]
         chunk = self.chunk
         self.base = Incumbent(self.best.point, self.best.value)
@@ -128,11 +131,14 @@ class Lines(Search):
 class Sweep(Lines):
     """Descends: a step to either side on each axis, then the vertex of their parabola."""
 
-    refinements, first_column = 1, 0
+    chunk_size, refinements, first_column = 128, 1, 0
 
     def __init__(self, task: Task, basis: Basis) -> None:
         super().__init__(task, basis)
         self.steps = np.full(task.box.dimension, _LONGEST_STEP)
+
+    def reorient(self) -> None:
+        self.steps[:] = min(10 * self.steps.max(), _LONGEST_STEP)
 
     def adopt(self, point: Floats, value: float) -> None:
         if value < self.best.value:
@@ -162,12 +168,14 @@ class Hop(Lines):
     Each axis draws its window's width, and widths that have led to gains are drawn more often.
     """
 
-    refinements, first_column = 7, 1
+    chunk_size, refinements, first_column = 50, 7, 1
     samples = 6
 
     def __init__(self, task: Task, basis: Basis) -> None:
         super().__init__(task, basis)
         self.wins, self.tries = np.ones(len(_WINDOWS)), np.ones(len(_WINDOWS))
+        self.leaps = 0.0
+        """The gains of the moves that crossed higher ground. Whoever reads it may reset it."""
 
     def open(self, chunk: Indices) -> Floats:
         odds = self.wins / self.tries
@@ -179,6 +187,8 @@ class Hop(Lines):
         return low[:, None] + (high - low)[:, None] * strata / self.samples
 
     def close(self, chunk: Indices, moves: Floats) -> None:
+        between = (self.offsets * moves[:, None] > 0) & (np.abs(moves) > np.abs(self.offsets).T).T
+        self.leaps += float(self.gains[(between & (self.rises > 0)).any(axis=1)].sum())
         hopped = np.abs(moves) > _WINDOWS[self.rungs] / 8
         self.wins = 0.9 * self.wins + np.bincount(self.rungs, hopped, len(_WINDOWS)) + 1e-3
         self.tries = 0.9 * self.tries + np.bincount(self.rungs, None, len(_WINDOWS)) + 1e-3
@@ -213,7 +223,7 @@ def _refine(
         near, next_near, near_rise, next_rise = np.inf, np.inf, 0.0, 0.0
         for other in range(first, column):
             gap, rise = t[other] - t[best], f[other] - f[best]
-            if gap == 0 or gap == near or gap == next_near:
+            if gap in (0.0, near, next_near):
                 continue
             left, right = (max(left, gap), right) if gap < 0 else (left, min(right, gap))
             if abs(gap) < abs(near):

@@ -7,17 +7,25 @@ from .._core.memory import rows_per_piece
 from .._core.search import Search, Task
 from .._core.types import Floats
 from .._grouping.base import usable
-from .lines import Basis, Sweep
+from .lines import Basis, Lines
 
-_SPACING = 3e-5
+_SPACING = 1e-5
 _WIDEST = 1e-2
 _CLEARANCE = 1e-10
 """A second difference should be this share of the value at least, to stand clear of round-off."""
-_SWEEPS = 4
 
 
 def measuring_cost(dimension: int) -> int:
     return dimension * (dimension + 3) + 2
+
+
+class PrincipalAxes(Basis):
+    """A basis that is measured anew once its searches have cost about as much as measuring."""
+
+    credit = 0.0
+    """The evaluations left before the next measurement."""
+    patience = 1.0
+    """Doubles with each measurement that only confirms the axes."""
 
 
 class Hessian(Search):
@@ -25,10 +33,11 @@ class Hessian(Search):
 
     busy = True
 
-    def __init__(self, task: Task, basis: Basis, point: Floats) -> None:
+    def __init__(self, task: Task, basis: PrincipalAxes, point: Floats) -> None:
         self.box, self.basis, self.point = task.box, basis, point.copy()
         dimension = len(point)
         self.axes = np.eye(dimension) if basis.axes is None else basis.axes
+        basis.credit = basis.patience * (measuring_cost(dimension) + 50 * dimension)
         self.trial = True
         """A first pass along the axes alone chooses their spacings."""
         self._plan(np.full(dimension, _SPACING))
@@ -73,32 +82,28 @@ class Hessian(Search):
             hessian[second, first] = (bends[dimension:] - bends[first] - bends[second]) / 2
             _, vectors = np.linalg.eigh(hessian / np.outer(self.spacings, self.spacings))
             self.basis.axes = vectors.T @ self.axes
+            confirmed = np.abs(vectors).max(axis=0).min() > 0.999
+            self.basis.patience = 2 * self.basis.patience if confirmed else 1.0
             self.finished = True
 
 
-class PrincipalAxes(Improver):
-    """Sweeps along principal axes, which are measured anew once the sweeps have cost as much.
+class OnPrincipalAxes(Improver):
+    """Runs line searches on principal axes, and measures those when they are due.
 
-    On those axes a quadratic is separable, and so is any rotation of a separable function.
+    On such axes a quadratic is separable, and so is any rotation of a separable function.
     """
 
-    def __init__(self, task: Task, basis: Basis) -> None:
+    def __init__(self, task: Task, lines: Lines, basis: PrincipalAxes, length: int) -> None:
         super().__init__(task.box.centre)
-        self.task, self.basis = task, basis
-        self.sweep = Sweep(task, basis)
-        self.credit = 0
-        """The evaluations left to the sweeps before the next measurement."""
+        self.task, self.lines, self.basis, self.length = task, lines, basis, length
 
     def next_child(self, last: Search | None) -> Search:
-        dimension = self.task.box.dimension
-        if self.credit <= 0:
-            self.credit = max(measuring_cost(dimension), 12 * _SWEEPS * dimension)
-            self.busy = True
+        if self.basis.credit <= 0:
             return Turn(Hessian(self.task, self.basis, self.best.point), self.best, np.inf)
         if isinstance(last, Turn) and isinstance(last.search, Hessian):
-            self.sweep.steps[:] = min(10 * self.sweep.steps.max(), 0.25)
-        self.credit -= 3 * _SWEEPS * dimension
-        return Turn(self.sweep, self.best, 3 * _SWEEPS * dimension, stale=True)
+            self.lines.reorient()
+        self.basis.credit -= self.length
+        return Turn(self.lines, self.best, self.length, stale=True)
 
     def tell(self, values: Floats) -> None:
         super().tell(values)

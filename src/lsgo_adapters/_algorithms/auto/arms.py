@@ -8,8 +8,10 @@ from ..._core.types import Indices
 from ..._grouping.base import usable
 from ..cma_es import LARGEST_FULL, grown
 from ..cma_strategy import Strategy, default_population
+from ..lines import Hop
 
 _ROUND_OFF = 1e-15
+_CREDIT = 8
 _GROWTH = 4
 _FIRST_STEP = 0.25
 
@@ -30,12 +32,17 @@ class Arm:
         The evaluations that its first turn takes beyond those.
     """
 
+    sinks = True
+    """Whether it has less to gain once other searches of its variables have."""
+
     def __init__(self, name: str, search: Search, length: int, outlay: int = 0) -> None:
         self.name, self.search, self.length, self.outlay = name, search, length, outlay
         self.promise = 0.0
         """The gain for each evaluation that its next turn may bring."""
+        self.misses = 0
+        """Its last turns in a row that brought next to nothing of their promise."""
         self.spent = 0
-        self.rests_until = 0.0
+        self.last_turn = 0
         self.left_at = math.inf
 
     def turn(self, best: Incumbent, variables: Indices | None) -> Turn:
@@ -43,10 +50,41 @@ class Arm:
         return Turn(self.search, best, self.length, variables, stale=stale)
 
     def settle(self, turn: Turn, rate: float) -> None:
-        # One poor turn is forgiven in part, but a rate that has collapsed is not remembered.
-        self.promise = max(rate, min(0.3 * self.promise, 10 * rate)) if self.spent else rate
+        self.misses = self.misses + 1 if rate <= 1e-3 * self.promise else 0
+        self.promise = self.expect(rate)
         self.spent += turn.spent
         self.left_at = turn.best.value
+
+    def expect(self, rate: float) -> float:
+        """The promise after a turn. One poor turn is forgiven in part, but not a collapse."""
+        return max(rate, min(0.3 * self.promise, 10 * rate)) if self.spent else rate
+
+
+class Hopper(Arm):
+    """A `Hop`, whose gains are rare. Once it has crossed a ridge, it is allowed some poor turns."""
+
+    credit = 0
+    leaps = 0.0
+
+    def __init__(self, name: str, search: Search, length: int, outlay: int, hop: Hop) -> None:
+        super().__init__(name, search, length, outlay)
+        self.hop = hop
+
+    @property
+    def sinks(self) -> bool:  # type: ignore[override]
+        return not self.credit
+
+    def settle(self, turn: Turn, rate: float) -> None:
+        leaps, self.hop.leaps = min(self.hop.leaps, true_gain(turn)), 0.0
+        self.leaps += leaps
+        leapt = leaps > 0.01 * max(true_gain(turn), self.promise * turn.spent * bool(self.credit))
+        self.credit = _CREDIT if leapt else max(self.credit - 1, 0)
+        super().settle(turn, rate)
+
+    def expect(self, rate: float) -> float:
+        if not self.credit:
+            return 0.01 * rate
+        return max(rate, 0.6 * self.promise) if self.spent else rate
 
 
 class Explorer(Arm):
@@ -59,7 +97,7 @@ class Explorer(Arm):
         n = task.box.dimension
         self.full = n <= LARGEST_FULL
         strategy = Strategy(task, task.box.centre, _FIRST_STEP, default_population(n), self.full)
-        super().__init__("cma-es", strategy, min(10 * n + 100, 3000))
+        super().__init__("cma-es", strategy, min(10 * n + 100, 3000, task.budget // 50))
         self.stake = 0.0
         """How much its variables might gain in another basin."""
         self.won = 0.0
@@ -70,6 +108,7 @@ class Explorer(Arm):
             population = grown(self.search.population, _GROWTH, box.dimension)
             start = box.sample(self.task.rng, 1)[0]
             self.search = Strategy(self.task, start, _FIRST_STEP, population, self.full)
+            self.stake *= 1.0 if self.won else 0.1
             self.won = 0.0
         return Turn(self.search, best, self.length, variables, stale=True)
 
@@ -94,18 +133,31 @@ class Part:
         """The arm with the most promise."""
         self.leader.promise = math.inf
 
+    @property
+    def smooth(self) -> bool:
+        """Whether a method that needs smoothness leads, and no hop has crossed a ridge."""
+        return self.leader.name in ("l-bfgs-b", "principal sweep") and not self.rugged_stake
+
+    @property
+    def rugged_stake(self) -> float:
+        """The explorer's stake, as far as hops have shown that there are other basins."""
+        leaps = sum(arm.leaps for arm in self.local if isinstance(arm, Hopper))
+        return min(self.explorer.stake, leaps)
+
     def settle(self, arm: Arm, turn: Turn) -> None:
         gain = true_gain(turn)
         rate = gain / max(turn.spent, 1)
-        others = [other for other in self.local if other is not arm and other is not self.last]
-        if arm.promise == math.inf:
-            for other in others:
+        for other in self.local:
+            if other is arm:
+                continue
+            if arm.promise == math.inf:
                 other.promise = gain / (other.length + other.outlay)
-        elif arm is not self.last and 0 < rate < arm.promise:
-            # A second search finds less than it did, so less is left for the rest to find.
-            for other in others:
-                lowered = other.promise * (rate / arm.promise)
-                other.promise = max(lowered, min(other.promise, 0.1 * rate))
+            elif other.misses:  # It was stuck, but may not be so at the new point.
+                other.promise = max(other.promise, rate * 0.1**other.misses)
+            elif other.spent and other.sinks and self.last not in (arm, other):
+                if 0 < rate < arm.promise:  # A second search finds less, so less is left.
+                    lowered = other.promise * (rate / arm.promise)
+                    other.promise = max(lowered, min(other.promise, 0.1 * rate))
         if arm is not self.explorer:
             self.explorer.stake += gain
             self.last = arm

@@ -90,7 +90,12 @@ class Auto(Improver):
         if part is not self.whole:
             self.whole.stand_down()
         d = self.task.box.dimension
-        explore = 0.5 if d <= LARGEST_FULL and not self.parts else 0.1
+        explore = 0.1
+        if d <= LARGEST_FULL and not self.parts:
+            ample = self.task.budget >= 10 * d * d
+            explore = (0.35 if ample else 0.15) if part.smooth else 0.55
+        if arm.promise * self.task.budget < 0.01 * max(each.rugged_stake for each in parts):
+            explore = 0.6
         if arm.promise > 0:
             shares = {"refine": 0.92 - explore, "explore": explore, "idle": 0.08}
         else:
@@ -108,8 +113,11 @@ class Auto(Improver):
             return Rival(self.jso, self.best, self.task.budget / 200)
         if self.tier == "idle":
             pairs = ((part, arm) for part in parts for arm in part.local)
-            part, arm = min(pairs, key=lambda pair: pair[1].rests_until)
+            part, arm = min(pairs, key=lambda pair: pair[1].last_turn)
         elif self.tier == "explore":
+            if self.parts:
+                stake = max(part.explorer.stake for part in self.parts.values())
+                self.whole.explorer.stake = min(self.whole.explorer.stake, 0.1 * stake)
             part = max(
                 parts,
                 key=lambda p: (
@@ -140,7 +148,7 @@ class Auto(Improver):
             if self.chosen is not None:
                 part, arm = self.chosen
                 part.settle(arm, turn)
-                arm.rests_until = self.spent
+                arm.last_turn = self.spent
 
     def details(self) -> dict[str, Any]:
         return {

@@ -8,9 +8,9 @@ from ..cma_es import LARGEST_FULL
 from ..l_bfgs_b import LbfgsOptions, QuasiNewton
 from ..lines import Basis, Hop, Sweep
 from ..mts_ls1 import MTSLS1, MtsOptions
-from ..principal_axes import PrincipalAxes, measuring_cost
+from ..principal_axes import OnPrincipalAxes, PrincipalAxes, measuring_cost
 from ..shade import SHADE, ShadeOptions
-from .arms import Arm, Explorer, Part
+from .arms import Arm, Explorer, Hopper, Part
 
 SMALLEST_BLOCK = 8
 _PACK = 16
@@ -35,19 +35,30 @@ def equip(name: str, whole: Task, variables: Indices | None, separable: bool = F
     """Make a part, with the searches that may suit it."""
     task = whole if variables is None else whole.restrict(variables)
     n = task.box.dimension
-    own, principal = Basis(), Basis()
-    descent = Arm("l-bfgs-b", QuasiNewton(task, LbfgsOptions()), min(6 * n, 4000) + 20)
-    sweep = Arm("sweep", Sweep(task, own), 3 * n + 30)
-    hop = Arm("hop", Hop(task, own), min(13 * n, 6000) + 200)
+    longest = min(whole.budget // 25, 6000)
+    descent = Arm("l-bfgs-b", QuasiNewton(task, LbfgsOptions()), min(6 * n + 20, longest))
+    sweep = Arm("sweep", Sweep(task, Basis()), min(3 * n + 30, 10_000))
+    hop = Hop(task, Basis())
+    hopper = Hopper("hop", hop, min(13 * n + 200, longest), 0, hop)
     if separable:
-        arms = [sweep, hop]
+        arms = [sweep, hopper]
     elif n <= LARGEST_FULL:
-        arms = [descent, sweep, hop] if variables is None else [descent]
-        if (outlay := measuring_cost(n)) < whole.budget / 4:
-            arms.append(Arm("principal axes", PrincipalAxes(task, principal), 12 * n, outlay))
-            arms.append(Arm("principal hop", Hop(task, principal), 26 * n + 200, 2 * outlay))
+        arms = [descent, sweep, hopper] if variables is None else [descent]
+        if measuring_cost(n) < whole.budget / 4:
+            arms += _principal_arms(task)
     else:
-        steps = Arm("mts-ls1", MTSLS1(task, MtsOptions(batch_size=8)), min(5 * n, 10_000))
-        shade = Arm("shade", SHADE(task, ShadeOptions(pop_size=100)), min(5 * n, 10_000))
-        arms = [descent, sweep, hop, steps, shade]
+        steps = Arm("mts-ls1", MTSLS1(task, MtsOptions(batch_size=8)), min(5 * n, longest))
+        shade = Arm("shade", SHADE(task, ShadeOptions(pop_size=100)), min(5 * n, longest))
+        arms = [descent, sweep, hopper, steps, shade]
     return Part(name, variables, arms, Explorer(task))
+
+
+def _principal_arms(task: Task) -> list[Arm]:
+    n = task.box.dimension
+    axes, outlay = PrincipalAxes(), measuring_cost(n)
+    hop, short, long = Hop(task, axes), 12 * n, 26 * n + 200
+    sweeps = OnPrincipalAxes(task, Sweep(task, axes), axes, short)
+    return [
+        Arm("principal sweep", sweeps, short, outlay),
+        Hopper("principal hop", OnPrincipalAxes(task, hop, axes, long), long, 2 * outlay, hop),
+    ]
