@@ -95,14 +95,21 @@ def test_the_command_prints_saves_and_draws(command):
     assert Path("g.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_command_passes_options_on(command):
+    Path("chain.py").write_text("def f(x):\n    return x[1:] @ x[:-1]\n")
+    problem = "chain.py:f", "--dimension", "6", "--bounds", "1", "2"
+    assert "3 groups" in command(*problem, "--method", "rdg3", "--option", "size_limit=2")
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
         (["--save", "missing/g.json"], "no folder missing"),
+        (["--option", "size_limit=2"], "Unknown erdg option"),
         (["--save", "."], "is a folder"),
         (["--plot", "g.pgn"], "--plot ending '.pgn'"),
     ],
 )
-def test_the_command_checks_its_outputs_first(command, flags, message):
+def test_the_command_checks_its_flags_first(command, flags, message):
     with pytest.raises(ValueError, match=message):
         command("absent.py:f", *flags)

@@ -11,7 +11,7 @@ from scipy.optimize import rosen
 import lsgo_adapters as lsgo
 from lsgo_adapters._core.run import Run
 from lsgo_adapters._grouping.registry import lookup_grouping
-from lsgo_adapters.benchmarks import generated
+from lsgo_adapters.benchmarks import cec2013, generated
 from lsgo_adapters.benchmarks._generated import draw_instance
 
 each_method = pytest.mark.parametrize("method", PARTITIONS)
@@ -230,3 +230,16 @@ def test_a_copy_at_every_step_ends_the_same(method):
 def test_bad_input_is_refused_before_any_evaluation(arguments, message):
     with pytest.raises(ValueError, match=message):
         lsgo.decompose(pytest.fail, **{"bounds": BOX, **arguments})
+
+
+@pytest.mark.parametrize(
+    ("number", "erdg", "rdg2"),
+    # The counts of García León (2024) and of Sun, Omidvar, Kirley and Li (2018).
+    [(4, 5332, 9830), (5, 5395, 9830), (7, 5562, 9810), (9, 8780, 19100), (11, 9202, 19300)],
+)
+def test_the_official_blocks_are_found_at_the_published_cost(number, erdg, rdg2):
+    problem = cec2013(number)
+    for method, published in (("erdg", erdg), ("rdg2", rdg2)):
+        found = lsgo.decompose(problem, problem.bounds, method, vectorized=True)
+        assert as_sets(found.groups) == as_sets(problem.groups)
+        assert found.nfev == pytest.approx(published, rel=0.05)

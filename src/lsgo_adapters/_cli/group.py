@@ -11,8 +11,9 @@ from .._core.types import Indices
 from .._grouping.decompose import decompose
 from .._grouping.decomposition import Decomposition
 from .._grouping.picture import draw
-from .._grouping.registry import GROUPINGS
+from .._grouping.registry import GROUPINGS, lookup_grouping
 from .problems import BoundsOption, DimensionOption, ProblemArgument, VectorizedOption, load_problem
+from .run import parse_options
 
 _LIST_WIDTH = 64
 
@@ -20,6 +21,10 @@ _LIST_WIDTH = 64
 def group(
     problem: ProblemArgument,
     method: Annotated[str, typer.Option(help=f"One of: {', '.join(GROUPINGS)}.")] = "erdg",
+    option: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="An option of the method; repeatable."),
+    ] = None,
     dimension: DimensionOption = None,
     bounds: BoundsOption = None,
     vectorized: VectorizedOption = False,
@@ -33,10 +38,17 @@ def group(
     ] = None,
 ) -> None:
     """Find which variables interact, and what that costs."""
+    options = parse_options(option or [])
+    lookup_grouping(method).configure(options)
     _check_outputs(save, plot)
     loaded = load_problem(problem, dimension, bounds, vectorized)
     found = decompose(
-        loaded.function, loaded.bounds, method, vectorized=loaded.vectorized, seed=seed
+        loaded.function,
+        loaded.bounds,
+        method,
+        vectorized=loaded.vectorized,
+        seed=seed,
+        options=options,
     )
     title = (
         f"{loaded.name} by {found.method}: {_count(len(found.groups), 'group')}, "
