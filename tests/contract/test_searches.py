@@ -6,6 +6,7 @@ The hosts evaluate the same points as these native runs, or drive the same state
 import copy
 import dataclasses
 import functools
+import math
 import pickle
 import subprocess
 import sys
@@ -197,6 +198,20 @@ def test_the_way_of_evaluating_does_not_change_the_points(method):
     with ThreadPoolExecutor(3) as pool:
         lsgo.minimize(log, BOUNDS, method, 500, 1, workers=pool)
     assert sorted(map(tuple, log.points)) == sorted(map(tuple, expected))
+
+
+@pytest.mark.parametrize(
+    "method", [name for name in lsgo.methods() if hasattr(lookup(name).configure(), "batch_size")]
+)
+def test_batch_size_keeps_the_promises_and_more_workers_busy(method):
+    """Were all evaluations equally long, a batch of m would take ceil(m / 8) of their times."""
+    bounds, rounds = box(-5, 5, 48), {1: 0, 8: 0}
+    for size in rounds:
+        opt, log = lsgo.optimizer(method, bounds, 4000, 1, options={"batch_size": size}), Log(bumpy)
+        while not opt.done:
+            rounds[size] += math.ceil(len(step(opt, log)) / 8)
+        log.check(bounds, 4000, opt.result().x, opt.result().fun)
+    assert rounds[8] < rounds[1]
 
 
 @each_method

@@ -11,8 +11,14 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     by_lower_case = {choice.lower(): choice for choice in known}
     if not by_lower_case:
         return f"Unknown {kind} {name!r}: there are none to choose from."
-    nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.5)
-    hint = f" Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""
+
+    def likeness(choice: str) -> tuple[float, float]:
+        # The second ignores order, so that two swapped letters win a tie.
+        matcher = difflib.SequenceMatcher(None, choice, str(name).lower())
+        return matcher.ratio(), matcher.quick_ratio()
+
+    nearest = max(sorted(by_lower_case, reverse=True), key=likeness)
+    hint = f" Did you mean {by_lower_case[nearest]!r}?" if likeness(nearest)[0] >= 0.5 else ""
     choices = f" Choose from: {', '.join(by_lower_case.values())}."
     return f"Unknown {kind} {name!r}.{hint}{choices if len(by_lower_case) <= 30 else ''}"
 
