@@ -3,8 +3,8 @@
     python benchmarks/startup.py [METHOD ...]
 
 Each method gets a fresh copy of the package. Its first run is cold: it compiles the kernels. The
-later ones are warm, and the best of three counts. "Floor" is an interpreter that only imports
-NumPy and Numba and loads one cached kernel, which no user of Numba can go under.
+later ones are warm, and the best of three counts. The last two columns are interpreters that only
+import this package, and only Numba.
 """
 
 import os
@@ -19,7 +19,6 @@ import lsgo_adapters
 
 IMPORT = "import lsgo_adapters as lsgo"
 RUN = IMPORT + "; lsgo.minimize(lambda x: float(x @ x), [(-5, 3)] * 20, {!r}, 5000, 1)"
-FLOOR = "import numba, numpy\n@numba.njit(cache=True)\ndef f(x): return x[0]\nf(numpy.ones(1))"
 
 
 def seconds(folder: Path, code: str, rounds: int = 1) -> float:
@@ -39,7 +38,7 @@ def seconds(folder: Path, code: str, rounds: int = 1) -> float:
 
 def main(methods: list[str]) -> None:
     package = Path(lsgo_adapters.__file__).parent
-    print(f"{'Seconds':<16}{'cold':>7}{'warm':>7}{'import':>8}{'floor':>7}")
+    print(f"{'Seconds':<16}{'cold':>7}{'warm':>7}{'import':>8}{'Numba':>7}")
     for method in methods:
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
@@ -47,8 +46,8 @@ def main(methods: list[str]) -> None:
             shutil.copytree(package, folder / package.name, ignore=ignore)
             cold = seconds(folder, RUN.format(method))
             warm = seconds(folder, RUN.format(method), 3)
-            importing, floor = seconds(folder, IMPORT, 3), seconds(folder, FLOOR, 3)
-        print(f"{method:<16}{cold:7.2f}{warm:7.2f}{importing:8.2f}{floor:7.2f}", flush=True)
+            importing, numba = seconds(folder, IMPORT, 3), seconds(folder, "import numba", 3)
+        print(f"{method:<16}{cold:7.2f}{warm:7.2f}{importing:8.2f}{numba:7.2f}", flush=True)
 
 
 if __name__ == "__main__":
