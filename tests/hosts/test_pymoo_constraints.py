@@ -61,6 +61,14 @@ def test_the_result_is_the_best_feasible_point_of_an_exact_budget(method):
     assert result.F[0] == values[constraints <= 0].min() < -1
 
 
+@pytest.mark.parametrize("groups", [None, [[0, 1]]])
+def test_a_hybrid_parts_the_variables_only_as_the_user_says(groups):
+    problem = Constrained(4, F=total, G=outside_unit_ball)
+    result = minimize(problem, algorithm("erdg-shade-ils", groups=groups), ("n_eval", 50), seed=1)
+    assert result.details["groups"] == (groups or [[0, 1, 2, 3]])
+    assert ("one group" in result.message) == (groups is None)
+
+
 def test_nothing_feasible_gives_no_point_unless_asked():
     problem = Constrained(2, F=total, G=lambda x: total(x * x) + 1)
     result = minimize(problem, SHADE(), ("n_eval", 300), seed=1)

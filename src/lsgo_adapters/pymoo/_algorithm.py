@@ -21,7 +21,7 @@ from .._core.memory import rows_per_piece
 from .._core.options import parse_number
 from .._core.types import Floats
 from .._hosts import DEFAULT_BUDGET, generation_size, match_rows, option_names
-from ._constraints import Lagrangian, probes
+from ._constraints import Lagrangian, finds_groups, probes
 from ._population import (
     Elite,
     QuickEvaluator,
@@ -129,6 +129,8 @@ class LsgoAlgorithm(Algorithm):
         else:
             state = "Running" if self.has_next() else "The termination was reached"
             result.message = f"{state} after {spent}."
+        if self._is_ungrouped:
+            result.message += " Under constraints, all variables form one group: see groups=."
         if "note" in result.details:
             result.message += f" {result.details['note']}"
         return result
@@ -149,9 +151,11 @@ class LsgoAlgorithm(Algorithm):
             self.termination = TerminationCollection(self.termination, cap)
         allowed = planned_evaluations(self.termination, self.pop_size)
         plan = self.budget or (allowed if allowed < math.inf else DEFAULT_BUDGET)
-        self._run = lookup(self.method).start(
-            self._box, plan, self.random_state, options=self._options, open_ended=True
-        )
+        method, options = lookup(self.method), self._options
+        self._is_ungrouped = problem.has_constraints() and finds_groups(method, options)
+        if self._is_ungrouped:
+            options = options | {"groups": [list(range(problem.n_var))]}
+        self._run = method.start(self._box, plan, self.random_state, None, options, open_ended=True)
         self._elite = Elite(self.pop_size)
         self._lagrangian = None
         if problem.has_constraints():

@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from .._algorithms.registry import Method
 from .._core.run import Run
 from .._core.search import Search
 from .._core.types import Floats
+from .._hosts import option_names
 
 _PROBES = 30
 _MOST_STAGES = 20
@@ -32,6 +34,15 @@ def probes(run: Run, rng: np.random.Generator, with_centre: bool) -> Floats:
     """Random points, whose values give the scales of the objective and of each constraint."""
     points = run.box.sample(rng, min(_PROBES, max(3, run.budget // 10)))
     return np.vstack([run.box.centre, points]) if with_centre else points
+
+
+def finds_groups(method: Method, options: dict[str, Any]) -> bool:
+    """Whether the method would look for groups once, without the user's having chosen how.
+
+    Such groups are wrong here: a constraint couples variables only where it is active.
+    """
+    is_chosen = options.get("groups") is not None or "grouping" in options
+    return "groups" in option_names(method) and not is_chosen
 
 
 class Lagrangian(Search):
