@@ -16,6 +16,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import Normal
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
 from ..._core.types import Floats
@@ -32,14 +34,13 @@ SETTINGS = {
     "lines.markersize": 4.5,
     "svg.fonttype": "none",
     "svg.hashsalt": "lsgo",
-    "pdf.fonttype": 42,
     # A dollar sign in a label is text.
     "text.parse_math": False,
 }
 #: Inches: of a figure, and of a line and an average character of text.
 WIDTH, LINE, CHARACTER = 3.9, 0.165, 0.072
 GREY = "#9aa1a9"
-_COLOURS = "0072b2 d55e00 009e73 cc79a7 e69f00 222222 56b4e9 7b3294 8c510a 8fae00 c0143c 6b7b8c"
+_COLOURS = "0072b2 d55e00 009e73 cc79a7 e69f00 222222 56b4e9 7b3294 8c510a 8fae00 c0143c 00b5ad"
 _MARKERS = "os^DvPX<>*h"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -79,7 +80,7 @@ def row_chart(
     title: str, labels: Sequence[str], right: float = 0.25, legend: dict[str, Any] | None = None
 ) -> Axes:
     """Axes with a named row for each label, from the top."""
-    wrapped = [textwrap.wrap(label, 24) for label in labels]
+    wrapped = [_wrap_at_words(label) for label in labels]
     left = 0.2 + CHARACTER * max(len(line) for lines in wrapped for line in lines)
     step = 0.07 + 0.14 * max(map(len, wrapped))
     axes = _axes(title, max(step * len(labels), 0.6), left, right, 0.25 if legend else 0)
@@ -90,6 +91,11 @@ def row_chart(
     if legend:
         _legend(axes, list(legend), list(legend.values()), len(legend))
     return axes
+
+
+def _wrap_at_words(label: str) -> list[str]:
+    lines = textwrap.wrap(label, 24, break_long_words=False)
+    return [piece for line in lines for piece in textwrap.wrap(line, 28)]
 
 
 def _legend(axes: Axes, names: list[str], handles: list[Any], columns: int) -> None:
@@ -170,5 +176,8 @@ def picture(axes: Axes, name: str, caption: str) -> Picture:
     figure: Any = axes.figure
     svg, pdf = io.BytesIO(), io.BytesIO()
     figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    # Outlines: publishers refuse Type 3 fonts, and to embed another kind takes most of the time.
+    for text in figure.findobj(Text):
+        text.set_path_effects([Normal()])
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return Picture(name, caption, svg.getvalue(), pdf.getvalue())

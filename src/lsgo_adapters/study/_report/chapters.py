@@ -278,6 +278,8 @@ def _published_ranks(name: str, fields: dict[int, literature.Field]) -> Table:
             [label, figure(last.comparable[:, last.labels.index(label)].sum(), "d"), *ranks]
         )
     caption = "Mean rank after each number of evaluations, among the entrants with a result there."
+    if not last.comparable.all():
+        caption += " Where an entrant is not comparable, the others are ranked without it."
     return Table(name, caption, ["algorithm", "functions", *(f"{m:,}" for m in fields)], rows)
 
 

@@ -52,6 +52,7 @@ class Report:
             table = TerminalTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
             for title, numeric in zip(self._ranking.header, self._ranking.numeric, strict=True):
                 table.add_column(title, justify="right" if numeric else "left", overflow="fold")
+            table.columns[0].min_width = min(30, max(map(len, self.mean_ranks)))
             for row in self._ranking.rows:
                 table.add_row(*(Text(entry(cell).text) for cell in row))
             yield table

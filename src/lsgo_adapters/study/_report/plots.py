@@ -31,6 +31,10 @@ def _quartiles(values: Floats) -> Floats:
     return np.quantile(values, [0.25, 0.5, 0.75], axis=0)
 
 
+def _bar(left: float, right: float, row: int) -> list[tuple[float, float]]:
+    return [(left, row - 0.3), (right, row - 0.3), (right, row + 0.3), (left, row + 0.3)]
+
+
 def _curves(axes: Axes, marks: Floats, curves: dict[str, Floats], looks: Looks) -> Floats:
     across = Scale(marks)
     for index, (label, curve) in enumerate(curves.items()):
@@ -72,7 +76,7 @@ def boxes(title: str, samples: dict[str, Floats], quantity: str, looks: Looks) -
     for y, (label, sample) in enumerate(samples.items()):
         low, median, high = scale(_quartiles(sample))
         ranges.append([(x, y) for x in scale([sample.min(), sample.max()])])
-        outlines.append([(low, y - 0.3), (high, y - 0.3), (high, y + 0.3), (low, y + 0.3)])
+        outlines.append(_bar(low, high, y))
         axes.plot(median, y, **looks[label])
     colours = [looks[label]["color"] for label in samples]
     tints = [to_rgba(colour, 0.25) for colour in colours]
@@ -139,27 +143,27 @@ def rank_progress(title: str, mean_ranks: dict[int, dict[str, float]], looks: Lo
 
 
 def formula_one(title: str, standing: Standing, looks: Looks) -> Axes:
-    """Classes are told by shade and hatching, so that a colour still means an algorithm."""
+    """Classes are told by shade, so that a colour still means an algorithm."""
     totals = standing.points.sum(axis=0)
     order = np.argsort(-totals, kind="stable")
     labels = [standing.labels[index] for index in order]
     classes = standing.points_by_class() or {"all": totals.tolist()}
-    styles = list(zip((1, 0.5, 0.5, 0.15, 0.15), ("", "", "/////", "", "....."), strict=True))
+    shades = dict(zip(classes, (1, 0.3, 0.7, 0.0, 0.5), strict=False))
     legend = {
-        name: Patch(facecolor=to_rgba("#444444", shade), edgecolor="#444444", hatch=hatch, lw=0.6)
-        for name, (shade, hatch) in zip(classes, styles, strict=False)
+        name: Patch(facecolor=to_rgba("#444444", shade), edgecolor="#444444", lw=0.6)
+        for name, shade in shades.items()
     }
     axes = canvas.row_chart(title, labels, legend=legend if len(classes) > 1 else None)
     colours = [looks[label]["color"] for label in labels]
     start = np.zeros(len(labels))
-    for points, (shade, hatch) in zip(classes.values(), styles, strict=False):
-        widths, tints = np.array(points)[order], [to_rgba(colour, shade) for colour in colours]
-        axes.barh(
-            range(len(labels)), widths, 0.7, start, color=tints, ec=colours, hatch=hatch, lw=0.6
-        )
-        start = start + widths
+    for name, points in classes.items():
+        end = start + np.array(points)[order]
+        bars = [_bar(left, right, y) for y, (left, right) in enumerate(np.c_[start, end])]
+        tints = [to_rgba(colour, shades[name]) for colour in colours]
+        axes.add_collection(PolyCollection(bars, facecolors=tints, edgecolors=colours, lw=0.6))
+        start = end
     for y, total in enumerate(start):
-        axes.text(total, y, f" {total:.0f}", va="center")
+        axes.annotate(f"{total:.0f}", (total, y), (3, 0), textcoords="offset points", va="center")
     axes.set(xlim=(0, 1.2 * max(start.max(), 1)), xlabel="Formula-1 points")
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     return axes

@@ -45,7 +45,8 @@ class Cell:
 
     def _zeroed(self, errors: Floats) -> Floats:
         # In a suite only round-off goes under the optimum; a user's optimum may be wrong.
-        size = errors if self.problem.digest is None else np.abs(errors)
+        in_suite = self.problem.digest is None and self.problem.optimum is not None
+        size = errors if in_suite else np.abs(errors)
         return np.where(size < self.problem.zero_below, 0.0, errors)
 
     def sample(self, stage: int) -> Floats:

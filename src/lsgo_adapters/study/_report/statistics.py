@@ -41,6 +41,11 @@ def least_mann_whitney_p(first: int, second: int) -> float:
     return min(1.0, 2 / math.comb(first + second, first))
 
 
+def runs_needed(tests: int) -> int:
+    """The fewest runs with which one of this many Mann-Whitney tests could pass Holm's limit."""
+    return next(n for n in itertools.count(1) if tests * least_mann_whitney_p(n, n) < ALPHA)
+
+
 def mann_whitney(errors: Floats, reference: Floats) -> tuple[float, float]:
     """The two-sided p-value, and Vargha and Delaney's A: the chance of the lower error."""
     # The test sees only the order, and in small samples the same few orders recur.

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from .document import count, listing
 from .results import FINAL, Results
 from .standing import Standing
-from .statistics import ALPHA
+from .statistics import ALPHA, runs_needed
 
 
 def verdict(results: Results, standing: Standing | None) -> list[str]:
@@ -31,7 +31,8 @@ def _headline(standing: Standing) -> str:
         return f"No algorithm leads: all {len(ranks)} have the same {what} on {where}."
     have = f"{listing(leaders)} {'has' if len(leaders) == 1 else 'share'}"
     if len(problems) == 1:
-        failed = any(cell.failed for cell in standing.results.row(problems[0]).values())
+        row = standing.results.row(problems[0])
+        failed = any(row[label].failed for label in standing.labels)
         pool = "the algorithms without a failed run" if failed else f"{len(ranks)} algorithms"
         return f"{have} the least mean error of {pool} on {where}."
     following = [a for a, r in zip(standing.labels, ranks, strict=True) if r == ranks[len(leaders)]]
@@ -69,7 +70,11 @@ def _duels(standing: Standing) -> str:
     if not tally:
         return ""
     if not any(map(results.can_tell_apart, standing.problems)):
-        return "There are too few runs for any difference on a single problem to be significant."
+        tests = min(filter(None, (len(results.duels(p, FINAL)) for p in standing.problems)))
+        return (
+            "There are too few runs for any difference on a single problem to be significant: "
+            f"{tests + 1} algorithms need at least {runs_needed(tests)} each."
+        )
     return (
         f"On single problems, the reference, {results.study.reference}, is significantly better in "
         f"{tally['loss']} of {count(tally.total(), 'comparison')} and worse in {tally['win']} "
@@ -137,7 +142,9 @@ def _about_runs(results: Results) -> list[str]:
     if len(machines(results)) > 1:
         notes.append("The runs were made on different machines: compare times with care.")
     if results.others:
-        notes.append(f"Left out: {count(results.others, 'stored run')} with other settings.")
+        notes.append(
+            f"Left out: {count(results.others, 'stored run')} that the study does not ask for."
+        )
     if results.damaged:
         notes.append(f"Left out: {count(results.damaged, 'damaged line')} of runs.jsonl.")
     return notes
