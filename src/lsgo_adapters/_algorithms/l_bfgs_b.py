@@ -32,12 +32,12 @@ class QuasiNewton(Search):
     neither's size matters. Curvature is kept when a point is adopted.
     """
 
-    def __init__(self, task: Task, options: LbfgsOptions) -> None:
+    def __init__(self, task: Task, options: LbfgsOptions, round_off: float = _ROUND_OFF) -> None:
         self.box, self.width = task.box, task.box.width
         self.model = LimitedMemory(options.memory)
         self.best = Incumbent(task.box.centre)
         self.unit = 0.0
-        self.round_off = _ROUND_OFF
+        self.round_off = self.least_round_off = round_off
         self.failures = 0
         self.previous: tuple[Floats, Floats] | None = None
         self.line: LineSearch | None = None
@@ -135,12 +135,12 @@ class QuasiNewton(Search):
         self.line, self.probed, self.busy = None, 0, False
         self.failures = 0 if improved else self.failures + 1
         if self.failures:
-            self.round_off = min(1e3 * self.round_off, 1e-6)
+            self.round_off = min(1e3 * self.round_off, max(1e-6, self.least_round_off))
             self.previous = None
         if self.failures > 1:
             self._clear_curvature()
         if self.failures > 2:
-            self.finished, self.round_off = True, _ROUND_OFF
+            self.finished, self.round_off = True, self.least_round_off
 
     def _clear_curvature(self) -> None:
         self.model.clear()

@@ -11,8 +11,8 @@ from .lines import Basis, Lines
 
 _SPACING = 1e-5
 _WIDEST = 1e-2
-_CLEARANCE = 1e-10
-"""A second difference should be this share of the value at least, to stand clear of round-off."""
+_CLEARANCE = 1e5
+"""A second difference should be so many times a value's error."""
 
 
 def measuring_cost(dimension: int) -> int:
@@ -26,6 +26,9 @@ class PrincipalAxes(Basis):
     """The evaluations left before the next measurement."""
     patience = 1.0
     """Doubles with each measurement that only confirms the axes."""
+
+    def __init__(self, round_off: float) -> None:
+        self.round_off = round_off
 
 
 class Hessian(Search):
@@ -71,7 +74,7 @@ class Hessian(Search):
         if not usable(self.values).all() or (not self.trial and not bends.any()):
             self.finished = True
         elif self.trial:
-            wanted = _CLEARANCE * abs(self.values[0])
+            wanted = min(_CLEARANCE * self.basis.round_off, 1.0) * abs(self.values[0])
             short = wanted / np.maximum(np.abs(bends), max(1e-6 * wanted, 5e-324))
             self.trial = False
             self._plan(np.clip(_SPACING * np.sqrt(short), _SPACING, _WIDEST))

@@ -39,7 +39,10 @@ class Overlap(Grouping):
         self.linked = np.zeros(task.box.dimension, dtype=bool)
         """Variables of the groups that interact with something outside themselves."""
         self._rows = rows_per_piece(task.box.dimension)
-        self._error = round_off(math.sqrt(task.box.dimension) + 2)
+        self.error = round_off(math.sqrt(task.box.dimension) + 2)
+        """A value's relative error."""
+        self.ends = [0.0, 0.0]
+        """The values at `base` and `far`."""
         self._stage = "ends"
         self._place(base)
 
@@ -80,7 +83,7 @@ class Overlap(Grouping):
 
     def _learn_ends(self, values: Floats) -> None:
         if usable(values).all():
-            self.ends: list[float] = values.tolist()
+            self.ends = values.tolist()
             self._alone: list[float] = []
             self._stage = "screen"
         elif self.nfev < 2 * _BASES_TO_TRY:
@@ -105,7 +108,7 @@ class Overlap(Grouping):
         if not (usable(first) and usable(second) and usable(both)):
             return math.inf
         base = self.ends[0]
-        threshold = self._error * (abs(base) + abs(first) + abs(second) + abs(both)) + self.noise
+        threshold = self.error * (abs(base) + abs(first) + abs(second) + abs(both)) + self.noise
         return abs((both - second) - (first - base)) / max(threshold, 5e-324)
 
     def _moves(self, one: Indices, other: Indices) -> list[Indices]:

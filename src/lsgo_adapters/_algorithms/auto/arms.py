@@ -13,6 +13,7 @@ from ..lines import Hop
 _ROUND_OFF = 1e-15
 _CREDIT = 8
 _GROWTH = 4
+_LOYALTY = 4
 _FIRST_STEP = 0.25
 
 
@@ -36,7 +37,7 @@ class Arm:
     """Whether it has less to gain once other searches of its variables have."""
 
     def __init__(self, name: str, search: Search, length: int, outlay: int = 0) -> None:
-        self.name, self.search, self.length, self.outlay = name, search, length, outlay
+        self.name, self.search, self.length, self.outlay = name, search, max(length, 1), outlay
         self.promise = 0.0
         """The gain for each evaluation that its next turn may bring."""
         self.misses = 0
@@ -60,6 +61,13 @@ class Arm:
         return max(rate, min(0.3 * self.promise, 10 * rate)) if self.spent else rate
 
 
+class Descent(Arm):
+    """L-BFGS-B. Its turns build on each other, so it leads until another is clearly better."""
+
+    def settle(self, turn: Turn, rate: float) -> None:
+        super().settle(turn, _LOYALTY * rate)
+
+
 class Hopper(Arm):
     """A `Hop`, whose gains are rare. Once it has crossed a ridge, it is allowed some poor turns."""
 
@@ -76,8 +84,9 @@ class Hopper(Arm):
 
     def settle(self, turn: Turn, rate: float) -> None:
         leaps, self.hop.leaps = min(self.hop.leaps, true_gain(turn)), 0.0
-        self.leaps += leaps
-        leapt = leaps > 0.01 * max(true_gain(turn), self.promise * turn.spent * bool(self.credit))
+        expected = self.promise * turn.spent if self.credit else 0.0
+        leapt = leaps > max(0.2 * true_gain(turn), 0.01 * expected)
+        self.leaps += leaps * leapt
         self.credit = _CREDIT if leapt else max(self.credit - 1, 0)
         super().settle(turn, rate)
 
@@ -101,6 +110,12 @@ class Explorer(Arm):
         self.stake = 0.0
         """How much its variables might gain in another basin."""
         self.won = 0.0
+        self.ahead = 0
+        """For how many more turns it counts as the one that improves the incumbent."""
+
+    @property
+    def urgency(self) -> tuple[float, int]:
+        return self.stake / (self.spent + self.length), -self.spent
 
     def turn(self, best: Incumbent, variables: Indices | None) -> Turn:
         if self.search.finished:
@@ -115,6 +130,9 @@ class Explorer(Arm):
     def settle(self, turn: Turn, rate: float) -> None:
         super().settle(turn, rate)
         self.won += true_gain(turn)
+        # Early on every search gains, so a lead counts from the tenth turn.
+        leads = rate and self.spent > 10 * self.length
+        self.ahead = 3 if leads else max(self.ahead - 1, 0)
         level = self.search.level
         if level is not None and usable(level):
             self.stake = max(min(self.stake, level - turn.best.value), self.won)
@@ -136,7 +154,8 @@ class Part:
     @property
     def smooth(self) -> bool:
         """Whether a method that needs smoothness leads, and no hop has crossed a ridge."""
-        return self.leader.name in ("l-bfgs-b", "principal sweep") and not self.rugged_stake
+        needs_it = self.leader.name in ("l-bfgs-b", "principal sweep") or self.name == "separable"
+        return needs_it and not self.rugged_stake
 
     @property
     def rugged_stake(self) -> float:
@@ -147,6 +166,8 @@ class Part:
     def settle(self, arm: Arm, turn: Turn) -> None:
         gain = true_gain(turn)
         rate = gain / max(turn.spent, 1)
+        # One search's falling rate may mean that it is stuck; a second one's does not.
+        less_is_left = arm is not self.last and 0 < rate < arm.promise
         for other in self.local:
             if other is arm:
                 continue
@@ -154,10 +175,9 @@ class Part:
                 other.promise = gain / (other.length + other.outlay)
             elif other.misses:  # It was stuck, but may not be so at the new point.
                 other.promise = max(other.promise, rate * 0.1**other.misses)
-            elif other.spent and other.sinks and self.last not in (arm, other):
-                if 0 < rate < arm.promise:  # A second search finds less, so less is left.
-                    lowered = other.promise * (rate / arm.promise)
-                    other.promise = max(lowered, min(other.promise, 0.1 * rate))
+            elif less_is_left and other.spent and other.sinks and other is not self.last:
+                lowered = other.promise * (rate / arm.promise)
+                other.promise = max(lowered, min(other.promise, 0.1 * rate))
         if arm is not self.explorer:
             self.explorer.stake += gain
             self.last = arm

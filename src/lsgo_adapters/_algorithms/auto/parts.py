@@ -10,7 +10,7 @@ from ..lines import Basis, Hop, Sweep
 from ..mts_ls1 import MTSLS1, MtsOptions
 from ..principal_axes import OnPrincipalAxes, PrincipalAxes, measuring_cost
 from ..shade import SHADE, ShadeOptions
-from .arms import Arm, Explorer, Hopper, Part
+from .arms import Arm, Descent, Explorer, Hopper, Part
 
 SMALLEST_BLOCK = 8
 _PACK = 16
@@ -31,21 +31,24 @@ def blocks_of(groups: list[Indices], dimension: int) -> list[Indices]:
     return blocks + packs
 
 
-def equip(name: str, whole: Task, variables: Indices | None, separable: bool = False) -> Part:
+def equip(
+    name: str, whole: Task, round_off: float, variables: Indices | None, separable: bool = False
+) -> Part:
     """Make a part, with the searches that may suit it."""
     task = whole if variables is None else whole.restrict(variables)
     n = task.box.dimension
     longest = min(whole.budget // 25, 6000)
-    descent = Arm("l-bfgs-b", QuasiNewton(task, LbfgsOptions()), min(6 * n + 20, longest))
+    memory = LbfgsOptions(memory=40 if n > LARGEST_FULL else 10)
+    descent = Descent("l-bfgs-b", QuasiNewton(task, memory, round_off), min(6 * n + 20, longest))
     sweep = Arm("sweep", Sweep(task, Basis()), min(3 * n + 30, 10_000))
     hop = Hop(task, Basis())
     hopper = Hopper("hop", hop, min(13 * n + 200, longest), 0, hop)
     if separable:
-        arms = [sweep, hopper]
+        arms: list[Arm] = [sweep, hopper]
     elif n <= LARGEST_FULL:
         arms = [descent, sweep, hopper] if variables is None else [descent]
-        if measuring_cost(n) < whole.budget / 4:
-            arms += _principal_arms(task)
+        if measuring_cost(n) < whole.budget / 10:
+            arms += _principal_arms(task, round_off)
     else:
         steps = Arm("mts-ls1", MTSLS1(task, MtsOptions(batch_size=8)), min(5 * n, longest))
         shade = Arm("shade", SHADE(task, ShadeOptions(pop_size=100)), min(5 * n, longest))
@@ -53,9 +56,9 @@ def equip(name: str, whole: Task, variables: Indices | None, separable: bool = F
     return Part(name, variables, arms, Explorer(task))
 
 
-def _principal_arms(task: Task) -> list[Arm]:
+def _principal_arms(task: Task, round_off: float) -> list[Arm]:
     n = task.box.dimension
-    axes, outlay = PrincipalAxes(), measuring_cost(n)
+    axes, outlay = PrincipalAxes(round_off), measuring_cost(n)
     hop, short, long = Hop(task, axes), 12 * n, 26 * n + 200
     sweeps = OnPrincipalAxes(task, Sweep(task, axes), axes, short)
     return [

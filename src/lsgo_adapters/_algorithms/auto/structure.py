@@ -9,6 +9,7 @@ from ..._core.types import Floats, Indices
 from ..._grouping.decomposition import left_out
 from ..._grouping.overlap import Overlap
 from .parts import SMALLEST_BLOCK
+from .precision import Precision
 
 _LEAST_BUDGET = 60
 """Evaluations for each variable, under which nothing is learned."""
@@ -34,14 +35,13 @@ class Structure:
     Round-off in a large value hides light blocks, so they appear as the value falls.
     """
 
-    def __init__(self, task: Task) -> None:
-        self.task = task
+    def __init__(self, task: Task, precision: Precision) -> None:
+        self.task, self.precision = task, precision
         dimension = task.box.dimension
         self.sure: list[Indices] = []
         self.unsure: list[Indices] = []
         self.doubtful = np.arange(dimension)
         self.known = False
-        self.noise = 0.0
         self.allowance = (
             int(_SHARE * task.budget) if task.budget >= _LEAST_BUDGET * dimension else 0
         )
@@ -59,14 +59,16 @@ class Structure:
     def look(self, best: Incumbent) -> Look:
         base = best.point[self.doubtful] if self.known else None
         look = Look(self.task.restrict(self.doubtful), Options(), base)
-        look.limit, look.noise = self.allowance, self.noise
+        look.limit, look.noise = self.allowance, 10 * self.precision.noise
+        look.error = max(look.error, self.precision.digits / 2)
         return look
 
     def absorb(self, look: Look) -> None:
         self.allowance -= look.nfev
-        ends = [abs(value) for value in getattr(look, "ends", [0.0, 0.0])]
+        ends = [abs(value) for value in look.ends]
         # Once the moves outweigh the rest of the value, a lower value reveals nothing more.
-        self.look_under = _FALL * ends[0] if ends[0] > _FALL * ends[1] and not self.noise else 0.0
+        hides_more = ends[0] > _FALL * ends[1] and not self.precision.noisy
+        self.look_under = _FALL * ends[0] if hides_more else 0.0
         if self.known and look.was_cut and not look.linked.any():
             return
         variables, self.known, self.unsure = self.doubtful, True, []
