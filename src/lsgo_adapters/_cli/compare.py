@@ -1,5 +1,7 @@
 """`lsgo compare` and `lsgo report`."""
 
+import io
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -66,6 +68,9 @@ def report(
 
 
 def _show(found: "Report") -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label may have letters that the terminal's code page lacks.
+        sys.stdout.reconfigure(errors="replace")
     console = Console()
     console.print(found)
     console.print(Text(f"Report: {found.html}"), soft_wrap=True)
