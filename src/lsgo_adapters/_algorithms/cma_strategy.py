@@ -62,8 +62,8 @@ class Strategy(Search):
         self.population, self.full, self.step = population, full, step
         self.rates = Rates(n, population, full)
         self.mean = unfold(mean, task.box)
-        self.covariance = np.eye(n) if full else np.ones(n)
-        self.factor = self.covariance.copy()
+        self.covariance: Floats = np.eye(n) if full else np.ones(n)
+        self.factor: Floats = self.covariance.copy()
         self.paths = np.zeros((2, n))
         self.generation = 0
         self.level: float | None = None
@@ -78,12 +78,6 @@ class Strategy(Search):
         self.mean = unfold(point, self.box)
         self.paths[:] = 0
         self.level = None
-
-    def reshape(self, covariance: Floats) -> None:
-        """Sample with this full covariance from now on."""
-        self.step = math.sqrt(covariance.diagonal().max())
-        self.covariance = covariance / self.step**2
-        self._factorise()
 
     def adopt(self, point: Floats, value: float) -> None:
         if value < self.lowest and self.level is not None:
@@ -133,7 +127,7 @@ class Strategy(Search):
             self.factor = np.sqrt(self.covariance)
             return
         try:
-            self.factor = np.linalg.cholesky(self.covariance)
+            self.factor = np.asarray(np.linalg.cholesky(self.covariance), dtype=float)
         except np.linalg.LinAlgError:  # Too ill-conditioned for double precision.
             self.finished = True
 

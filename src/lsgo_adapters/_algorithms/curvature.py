@@ -59,7 +59,7 @@ class LimitedMemory:
         k[count:, :count] = below = np.tril(sy, -1)
         k[:count, count:] = below.T
         k[count:, count:] = s @ s.T
-        w, m = np.vstack([y, s]).T, np.linalg.inv(k)
+        w, m = np.vstack([y, s]).T, np.asarray(np.linalg.inv(k), dtype=float)
 
         cauchy = cauchy_step(descent, lower, upper, w, m)
         free = (cauchy > lower) & (cauchy < upper)

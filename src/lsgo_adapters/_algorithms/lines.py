@@ -9,7 +9,6 @@ from .._core.jit import kernel
 from .._core.search import Search, Task
 from .._core.types import Floats, Indices
 
-_LONGEST_STEP = 0.25
 _WINDOWS = 0.6 / 3.0 ** np.arange(6)
 
 
@@ -89,7 +88,7 @@ class Lines(Search):
             rows, columns = np.arange(len(self.chunk)), self.rises.argmin(axis=1)
             self.moves, self.gains = self.offsets[rows, columns], -self.rises[rows, columns]
             self.close(self.chunk, self.moves)
-            self.busy = np.count_nonzero(self.moves) > 1
+            self.busy = int(np.count_nonzero(self.moves)) > 1
 
     def _begin_chunk(self) -> None:
         dimension = self.box.dimension
@@ -133,19 +132,20 @@ class Sweep(Lines):
 
     chunk_size, refinements, first_column = 128, 1, 0
 
-    def __init__(self, task: Task, basis: Basis) -> None:
+    def __init__(self, task: Task, basis: Basis, longest: float = 0.25) -> None:
         super().__init__(task, basis)
-        self.steps = np.full(task.box.dimension, _LONGEST_STEP)
+        self.longest = longest
+        self.steps = np.full(task.box.dimension, self.longest)
 
     def reorient(self) -> None:
-        self.steps[:] = min(10 * self.steps.max(), _LONGEST_STEP)
+        self.steps[:] = min(10 * self.steps.max(), self.longest)
 
     def adopt(self, point: Floats, value: float) -> None:
         if value < self.best.value:
             moved = (point - self.best.point) / self.width
             if self.basis.axes is not None:
                 moved = self.basis.axes @ moved
-            self.steps = np.clip(0.1 * np.abs(moved), self.steps, _LONGEST_STEP)
+            self.steps = np.clip(0.1 * np.abs(moved), self.steps, self.longest)
         super().adopt(point, value)
 
     def open(self, chunk: Indices) -> Floats:
@@ -159,7 +159,7 @@ class Sweep(Lines):
         flat = ~self.rises[:, 1:3].any(axis=1)
         steps = np.where(lengths >= steps, 1.5 * lengths, np.maximum(0.5 * lengths, 0.15 * steps))
         steps[flat] *= 50
-        self.steps[chunk] = np.clip(steps, 1e-30, _LONGEST_STEP)
+        self.steps[chunk] = np.clip(steps, 1e-30, self.longest)
 
 
 class Hop(Lines):

@@ -44,6 +44,10 @@ class MTSLS1(Search):
     """
 
     Options = MtsOptions
+    first_pass: bool
+    cursor: int
+    unevaluated: Floats | None
+    trials: list[_Trial]
 
     def __init__(self, task: Task, options: MtsOptions) -> None:
         box = task.box
@@ -116,7 +120,7 @@ class MTSLS1(Search):
         self.order = self.rng.permutation(len(self.gains))
         self.cursor = 0
         self.first_pass = True
-        self.trials: list[_Trial] = []
+        self.trials = []
         self.unevaluated = None if self.best.evaluated else self.best.point
 
     def _take_next_variable(self) -> None:

@@ -24,6 +24,7 @@ class SHADEILS(Improver):
     """
 
     Options = ShadeIlsOptions
+    round_began_at: float
 
     def __init__(self, task: Task, options: ShadeIlsOptions) -> None:
         super().__init__(task.box.centre)

@@ -184,6 +184,12 @@ class Part:
         arm.settle(turn, rate)
         self.leader = max(self.arms, key=lambda each: each.promise)
 
+    def wake(self, gain: float) -> None:
+        """Expect a like gain of every arm, as a search from elsewhere has moved the incumbent."""
+        for arm in self.local:
+            arm.promise, arm.misses = max(arm.promise, gain / (arm.length + arm.outlay)), 0
+        self.leader = max(self.arms, key=lambda each: each.promise)
+
     def stand_down(self) -> None:
         """Give up every promise, and so wait for turns that are not given by promise."""
         for arm in self.arms:

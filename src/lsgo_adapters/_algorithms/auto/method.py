@@ -1,6 +1,7 @@
 """The order of `auto`'s work: sound the objective, learn its structure, and give out turns."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,12 @@ from ..jso import JSO, JsoOptions
 from .arms import Arm, Part, true_gain
 from .parts import blocks_of, equip
 from .precision import Precision, soundings
+from .restarts import Restarts
 from .schedule import Clocks, jso_share, shares
 from .structure import Look, Structure
+
+_OPENING = 0.1
+"""The share of the budget that passes before jSO starts, in which easy problems are solved."""
 
 
 class Apart(Turn):
@@ -24,12 +29,17 @@ class Apart(Turn):
         pass
 
 
+@dataclass(frozen=True)
+class AutoOptions(Options):
+    """`auto` has none."""
+
+
 class Auto(Improver):
     """Learns which variables interact, and gives each part the searches that pay on it."""
 
-    Options = Options
+    Options = AutoOptions
 
-    def __init__(self, task: Task, options: Options) -> None:
+    def __init__(self, task: Task, options: AutoOptions) -> None:
         super().__init__(task.box.centre)
         self.task = task
         self.sounded = False
@@ -68,6 +78,7 @@ class Auto(Improver):
         for part in [self.whole, *self.parts.values()]:
             for arm in part.arms:
                 arm.search.forget()
+        self.restarts.forget()
         if self.jso is not None:
             self.jso.forget()
 
@@ -90,6 +101,7 @@ class Auto(Improver):
         self.precision = precision
         self.structure = Structure(self.task, precision)
         self.whole = equip("all", self.task, precision.round_off, None)
+        self.restarts = Restarts(self.task, precision.round_off)
 
     def _choose(self) -> Turn:
         parts = list(self.parts.values())
@@ -102,14 +114,18 @@ class Auto(Improver):
         else:
             explorable = [each for each in parts if each.variables is not None]
             wanted = shares(self.task, self.whole, explorable, part, self.precision.noisy)
-            if self.jso is not None and self.jso.progress < 1:
-                wanted = {name: share * (1 - self.jso_share) for name, share in wanted.items()}
-                wanted["jso"] = self.jso_share
+            if self.jso and self.jso.progress < 1 and self.spent > _OPENING * self.task.budget:
+                taken = self.jso_share / (1 - _OPENING)
+                wanted = {name: share * (1 - taken) for name, share in wanted.items()}
+                wanted["jso"] = taken
 
         match self.clocks.start(wanted):
             case "jso" if self.jso is not None:
                 self.label = ("all", "jso")
                 return Apart(self.jso, self.best, self.task.budget / 200)
+            case "restart":
+                self.label, self.restarts.to_beat = ("all", "restarts"), self.best.value
+                return Apart(self.restarts, self.best, 6 * self.task.box.dimension)
             case "idle":
                 pairs = ((each, arm) for each in [self.whole, *parts] for arm in each.local)
                 part, arm = min(pairs, key=lambda pair: pair[1].last_turn)
@@ -137,6 +153,9 @@ class Auto(Improver):
                 part, arm = self.chosen
                 part.settle(arm, turn)
                 arm.last_turn = self.spent
+            elif gain := true_gain(turn):
+                for part in self.parts.values() or [self.whole]:
+                    part.wake(gain)
 
     def _book(self, ledger: dict[tuple[str, str], tuple[int, float]], turn: Turn) -> None:
         spent, gain = ledger.get(self.label, (0, 0.0))

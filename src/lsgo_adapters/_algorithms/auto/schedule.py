@@ -24,7 +24,8 @@ def shares(
     """The present share of each way to choose.
 
     "promise" is the arm with the most promise, "idle" the one that has waited longest, "whole"
-    CMA-ES on all variables, and "part" CMA-ES on the part with the most at stake.
+    CMA-ES on all variables, and "part" CMA-ES on the part with the most at stake. "restart" is
+    a descent from a new point.
     """
     dimension, promise = task.box.dimension, leading.leader.promise
     small = dimension <= LARGEST_FULL
@@ -38,13 +39,15 @@ def shares(
         explore = {"whole": 0.7, "part": 0.1}
     elif not parts:
         if petty:
-            explore = {"whole": 0.6}
+            explore = {"whole": 0.45, "restart": 0.25}
         elif small and not leading.smooth:
             explore = {"whole": 0.55}
         else:
             explore = {"whole": 0.35 if small and task.budget >= 10 * dimension**2 else 0.1}
     else:
         explore = {"whole": 0.2 if small else 0.02, "part": 0.45 if petty else 0.08}
+    if not promise or (not parts and task.budget >= 500 * dimension):
+        explore.setdefault("restart", 0.05)
     if not parts:
         explore.pop("part", None)
     if not promise:
