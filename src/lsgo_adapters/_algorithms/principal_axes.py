@@ -9,7 +9,9 @@ from .._core.types import Floats
 from .._grouping.base import usable
 from .lines import Basis, Lines
 
-_SPACING = 1e-5
+_SPACING = 2e-6
+_OFFSET = 2e-2
+"""It measures so far from the point, clear of any kink or ripple that descents have run into."""
 _WIDEST = 1e-2
 _CLEARANCE = 1e5
 """A second difference should be so many times a value's error."""
@@ -39,6 +41,7 @@ class Hessian(Search):
     def __init__(self, task: Task, basis: PrincipalAxes, point: Floats) -> None:
         self.box, self.basis, self.point = task.box, basis, point.copy()
         dimension = len(point)
+        self.point += _OFFSET * task.rng.standard_normal(dimension) * task.box.width
         self.axes = np.eye(dimension) if basis.axes is None else basis.axes
         basis.credit = basis.patience * (measuring_cost(dimension) + 50 * dimension)
         self.trial = True

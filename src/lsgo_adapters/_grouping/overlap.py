@@ -14,6 +14,7 @@ _LEAF = 8
 """So few candidates are tested one by one, at one evaluation each, and not halved."""
 _REFINEMENTS = 2
 _BASES_TO_TRY = 16
+_SHORTENINGS = 3
 _FAINT = 30.0
 """An interaction under so many thresholds suggests that others of its block were missed."""
 
@@ -30,8 +31,14 @@ class Overlap(Grouping):
     A test with no usable value counts as an interaction.
     """
 
-    def __init__(self, task: Task, options: Any, base: Floats | None = None) -> None:
+    def __init__(
+        self, task: Task, options: Any, base: Floats | None = None, reach: Floats | float = 1.0
+    ) -> None:
+        """`base` replaces the random one, and `reach` shortens each variable's move."""
         super().__init__(task, options)
+        self.reach = reach
+        self.alone: list[float] = []
+        """The value with each variable alone at `far`."""
         self.noise = 0.0
         """A difference that the objective's own noise may cause."""
         self.faint = np.zeros(task.box.dimension, dtype=bool)
@@ -50,7 +57,7 @@ class Overlap(Grouping):
         if self._stage == "ends":
             return np.array([self.base, self.far])
         if self._stage == "screen":
-            done = len(self._alone)
+            done = len(self.alone)
             variables = np.arange(done, min(done + self._rows // 2, len(self.base)))
             rows = np.arange(len(variables))
             points = np.repeat([self.base, self.far], len(variables), axis=0)
@@ -79,12 +86,15 @@ class Overlap(Grouping):
             base = box.low + rng.uniform(0.1, 0.9, box.dimension) * box.width
         self.base = box.clip(base)
         shares = rng.uniform(0.2, 0.4, box.dimension) * np.where(base < box.centre, 1, -1)
-        self.far = box.clip(base + shares * box.width)
+        self.far = box.clip(base + shares * self.reach * box.width)
 
     def _learn_ends(self, values: Floats) -> None:
-        if usable(values).all():
+        dwarfed = abs(values[1]) / 1e3 > abs(values[0]) and self.nfev <= 2 * _SHORTENINGS
+        if dwarfed:  # The far value's round-off would hide what the base's does not.
+            self.reach = self.reach / 4
+            self._place(self.base)
+        elif usable(values).all():
             self.ends = values.tolist()
-            self._alone: list[float] = []
             self._stage = "screen"
         elif self.nfev < 2 * _BASES_TO_TRY:
             self._place(None)
@@ -94,9 +104,9 @@ class Overlap(Grouping):
     def _learn_screen(self, values: Floats) -> None:
         for alone, others in values.reshape(2, -1).T.tolist():
             if self._strength(alone, others, self.ends[1]) <= 1:
-                self.separable.append(len(self._alone))
-            self._alone.append(alone)
-        if len(self._alone) == len(self.base):
+                self.separable.append(len(self.alone))
+            self.alone.append(alone)
+        if len(self.alone) == len(self.base):
             self._free = np.ones(len(self.base), dtype=bool)
             """Not separable, and not in a closed block."""
             self._free[self.separable] = False
@@ -121,7 +131,7 @@ class Overlap(Grouping):
         for one, other in self._asked:
             both = next(told)
             first, second = (
-                next(told) if len(part) > 1 else self._alone[part.item()] for part in (one, other)
+                next(told) if len(part) > 1 else self.alone[part.item()] for part in (one, other)
             )
             strength = self._strength(first, second, both)
             if strength <= 1:

@@ -13,6 +13,8 @@ from ..lines import Hop
 _ROUND_OFF = 1e-15
 _CREDIT = 8
 _GROWTH = 4
+_MEMORY = 3
+_HOPELESS = 100
 _LOYALTY = 4
 _FIRST_STEP = 0.25
 
@@ -51,10 +53,15 @@ class Arm:
         return Turn(self.search, best, self.length, variables, stale=stale)
 
     def settle(self, turn: Turn, rate: float) -> None:
-        self.misses = self.misses + 1 if rate <= 1e-3 * self.promise else 0
+        self.misses = self.misses + 1 if rate <= 1e-3 * self.promise * bool(self.spent) else 0
         self.promise = self.expect(rate)
         self.spent += turn.spent
         self.left_at = turn.best.value
+
+    def rate(self, turn: Turn) -> float:
+        """The gain for each evaluation. An outlay, once made, says little of the next turn."""
+        spent = min(turn.spent, 2 * self.length) if self.outlay else turn.spent
+        return true_gain(turn) / max(spent, 1)
 
     def expect(self, rate: float) -> float:
         """The promise after a turn. One poor turn is forgiven in part, but not a collapse."""
@@ -64,8 +71,8 @@ class Arm:
 class Descent(Arm):
     """L-BFGS-B. Its turns build on each other, so it leads until another is clearly better."""
 
-    def settle(self, turn: Turn, rate: float) -> None:
-        super().settle(turn, _LOYALTY * rate)
+    def rate(self, turn: Turn) -> float:
+        return _LOYALTY * super().rate(turn)
 
 
 class Hopper(Arm):
@@ -110,6 +117,8 @@ class Explorer(Arm):
         self.stake = 0.0
         """How much its variables might gain in another basin."""
         self.won = 0.0
+        self.gaps: list[float] = []
+        """How far its median was above the incumbent, after its last turns."""
         self.ahead = 0
         """For how many more turns it counts as the one that improves the incumbent."""
 
@@ -124,7 +133,7 @@ class Explorer(Arm):
             start = box.sample(self.task.rng, 1)[0]
             self.search = Strategy(self.task, start, _FIRST_STEP, population, self.full)
             self.stake *= 1.0 if self.won else 0.1
-            self.won = 0.0
+            self.won, self.gaps = 0.0, []
         return Turn(self.search, best, self.length, variables, stale=True)
 
     def settle(self, turn: Turn, rate: float) -> None:
@@ -134,8 +143,13 @@ class Explorer(Arm):
         leads = rate and self.spent > 10 * self.length
         self.ahead = 3 if leads else max(self.ahead - 1, 0)
         level = self.search.level
-        if level is not None and usable(level):
-            self.stake = max(min(self.stake, level - turn.best.value), self.won)
+        if level is not None and usable(level) and usable(turn.best.value):
+            gap = level - turn.best.value
+            self.stake = max(min(self.stake, gap), self.won)
+            self.gaps = [*self.gaps[-_MEMORY:], gap]
+            closing = (self.gaps[0] - gap) * self.task.budget / (_MEMORY * self.length)
+            if len(self.gaps) > _MEMORY and gap > max(closing, _HOPELESS * self.search.spread):
+                self.search.finished = True
 
 
 class Part:
@@ -147,6 +161,8 @@ class Part:
         self.name, self.variables, self.local, self.explorer = name, variables, local, explorer
         self.arms = [*local, explorer]
         self.last: Arm | None = None
+        self.turns = 0
+        """Those of the first arm, counted up to two."""
         self.leader = local[0]
         """The arm with the most promise."""
         self.leader.promise = math.inf
@@ -164,18 +180,22 @@ class Part:
         return min(self.explorer.stake, leaps)
 
     def settle(self, arm: Arm, turn: Turn) -> None:
-        gain = true_gain(turn)
-        rate = gain / max(turn.spent, 1)
+        gain, rate = true_gain(turn), arm.rate(turn)
+        # The first turn removes what any search would. The second shows what is left to find.
+        sets_hopes = arm is self.local[0] and self.turns < 2
+        self.turns += sets_hopes
         # One search's falling rate may mean that it is stuck; a second one's does not.
-        less_is_left = arm is not self.last and 0 < rate < arm.promise
+        less_is_left = arm.spent and arm is not self.last and 0 < rate < arm.promise
         for other in self.local:
             if other is arm:
                 continue
-            if arm.promise == math.inf:
-                other.promise = gain / (other.length + other.outlay)
+            if not other.spent:
+                if sets_hopes:
+                    hope = gain / (other.length + other.outlay)
+                    other.promise = max(other.promise, hope * (1e-6 if self.turns == 1 else 1))
             elif other.misses:  # It was stuck, but may not be so at the new point.
                 other.promise = max(other.promise, rate * 0.1**other.misses)
-            elif less_is_left and other.spent and other.sinks and other is not self.last:
+            elif less_is_left and other.sinks and other is not self.last:
                 lowered = other.promise * (rate / arm.promise)
                 other.promise = max(lowered, min(other.promise, 0.1 * rate))
         if arm is not self.explorer:

@@ -15,6 +15,8 @@ _LEAST_BUDGET = 60
 """Evaluations for each variable, under which nothing is learned."""
 _SHARE = 0.2
 _FALL = 1e-4
+_LIGHT = 1e-7
+"""A variable that moves the value by less than this share may have hidden interactions."""
 _CHAIN = 24
 """So many tiny overlapping groups are a chain or a mesh, which is searched as one."""
 
@@ -24,9 +26,11 @@ class Look(Overlap):
 
     def learn(self, values: Floats) -> None:
         super().learn(values)
-        links = sum(len(group) < SMALLEST_BLOCK and self.linked[group[0]] for group in self.groups)
-        if links >= _CHAIN:
+        if len(self.groups) >= _CHAIN and sum(map(self.is_link, self.groups)) >= _CHAIN:
             self.cut()
+
+    def is_link(self, group: Indices) -> bool:
+        return len(group) < SMALLEST_BLOCK and bool(self.linked[group[0]])
 
 
 class Structure:
@@ -42,6 +46,8 @@ class Structure:
         self.unsure: list[Indices] = []
         self.doubtful = np.arange(dimension)
         self.known = False
+        self.effects = np.zeros(dimension)
+        """How much a full move of each variable changes the value."""
         self.allowance = (
             int(_SHARE * task.budget) if task.budget >= _LEAST_BUDGET * dimension else 0
         )
@@ -57,31 +63,38 @@ class Structure:
         return count > 1 and self.allowance >= 4 * count and abs(best.value) < self.look_under
 
     def look(self, best: Incumbent) -> Look:
-        base = best.point[self.doubtful] if self.known else None
-        look = Look(self.task.restrict(self.doubtful), Options(), base)
+        task = self.task.restrict(self.doubtful)
+        if self.known:
+            # Heavy variables move little, or their round-off would hide the light ones again.
+            level = max(abs(best.value), 5e-324)
+            reach = np.sqrt(level / np.maximum(self.effects[self.doubtful], level))
+            look = Look(task, Options(), best.point[self.doubtful], np.clip(reach, 1e-6, 0.25))
+        else:
+            look = Look(task, Options())
         look.limit, look.noise = self.allowance, 10 * self.precision.noise
         look.error = max(look.error, self.precision.digits / 2)
         return look
 
     def absorb(self, look: Look) -> None:
+        """Take the groups of a look that has ended. A later look that was cut short is dropped."""
         self.allowance -= look.nfev
-        ends = [abs(value) for value in look.ends]
-        # Once the moves outweigh the rest of the value, a lower value reveals nothing more.
-        hides_more = ends[0] > _FALL * ends[1] and not self.precision.noisy
-        self.look_under = _FALL * ends[0] if hides_more else 0.0
-        if self.known and look.was_cut and not look.linked.any():
+        variables, base, self.look_under = self.doubtful, look.ends[0], 0.0
+        if self.known and look.was_cut:
             return
-        variables, self.known, self.unsure = self.doubtful, True, []
-        faint = look.faint.copy()
-        for group in look.groups:
-            faint[group] |= faint[group].any()
-        for group in look.groups:
-            (self.unsure if faint[group].any() else self.sure).append(variables[group])
+        self.known, self.unsure = True, []
         if len(rest := look.unplaced) > 1:
-            ends_of_chain = [g for g in self.sure if len(g) < SMALLEST_BLOCK and look.linked.any()]
-            self.sure = [g for g in self.sure if not any(g is end for end in ends_of_chain)]
-            self.sure.append(np.unique(np.concatenate([variables[rest], *ends_of_chain])))
+            links = [group for group in look.groups if look.is_link(group)]
+            self.sure.append(variables[np.unique(np.concatenate([rest, *links]))])
+        for group in look.groups:
+            if len(rest) <= 1 or not look.is_link(group):
+                (self.unsure if look.faint[group].any() else self.sure).append(variables[group])
         self.doubtful = np.union1d(
             left_out(self.sure, self.task.box.dimension),
             np.concatenate([np.arange(0), *self.unsure]),
         )
+        if len(look.alone) == len(variables) and not self.precision.noisy:
+            changes = np.minimum(np.abs(np.array(look.alone) - base), 1e250)
+            self.effects[variables] = changes / np.square(look.reach)
+            lightest = self.effects[self.doubtful].min(initial=np.inf)
+            if self.unsure or lightest < _LIGHT * abs(base):
+                self.look_under = _FALL * abs(base)
