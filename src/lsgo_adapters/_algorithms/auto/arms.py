@@ -9,6 +9,7 @@ from ..._grouping.base import usable
 from ..cma_es import LARGEST_FULL, grown
 from ..cma_strategy import Strategy, default_population
 from ..lines import Hop
+from .descent import WatchedDescent
 
 _ROUND_OFF = 1e-15
 _CREDIT = 8
@@ -49,7 +50,7 @@ class Arm:
         self.left_at = math.inf
 
     def turn(self, best: Incumbent, variables: Indices | None) -> Turn:
-        stale = self.search.finished or (variables is not None and best.value != self.left_at)
+        stale = variables is not None and best.value != self.left_at
         return Turn(self.search, best, self.length, variables, stale=stale)
 
     def settle(self, turn: Turn, rate: float) -> None:
@@ -70,6 +71,13 @@ class Arm:
 
 class Descent(Arm):
     """L-BFGS-B. Its turns build on each other, so it leads until another is clearly better."""
+
+    search: WatchedDescent
+
+    def turn(self, best: Incumbent, variables: Indices | None) -> Turn:
+        turn = super().turn(best, variables)
+        turn.evaluations = 1  # The search is busy for as long as its own turn takes.
+        return turn
 
     def rate(self, turn: Turn) -> float:
         return _LOYALTY * super().rate(turn)
@@ -166,6 +174,10 @@ class Part:
         self.leader = local[0]
         """The arm with the most promise."""
         self.leader.promise = math.inf
+
+    @property
+    def kinked(self) -> bool:
+        return any(isinstance(arm, Descent) and arm.search.kinks > 0.4 for arm in self.local)
 
     @property
     def smooth(self) -> bool:

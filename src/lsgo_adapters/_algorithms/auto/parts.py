@@ -5,15 +5,18 @@ import numpy as np
 from ..._core.search import Task
 from ..._core.types import Indices
 from ..cma_es import LARGEST_FULL
-from ..l_bfgs_b import LbfgsOptions, QuasiNewton
+from ..l_bfgs_b import LbfgsOptions
 from ..lines import Basis, Hop, Sweep
 from ..mts_ls1 import MTSLS1, MtsOptions
 from ..principal_axes import OnPrincipalAxes, PrincipalAxes, measuring_cost
 from ..shade import SHADE, ShadeOptions
 from .arms import Arm, Descent, Explorer, Hopper, Part
+from .descent import WatchedDescent
 
 SMALLEST_BLOCK = 8
 _PACK = 16
+_SCARCE = 10
+"""With fewer evaluations for each variable, the search that needs the fewest goes first."""
 
 
 def blocks_of(groups: list[Indices], dimension: int) -> list[Indices]:
@@ -39,12 +42,16 @@ def equip(
     n = task.box.dimension
     longest = min(whole.budget // 25, 6000)
     memory = LbfgsOptions(memory=40 if n > LARGEST_FULL else 10)
-    descent = Descent("l-bfgs-b", QuasiNewton(task, memory, round_off), min(6 * n + 20, longest))
+    length = max(min(6 * n + 20, longest), n)
+    descent = Descent("l-bfgs-b", WatchedDescent(task, memory, round_off, length), length)
     sweep = Arm("sweep", Sweep(task, Basis()), min(3 * n + 30, 10_000))
     hop = Hop(task, Basis())
     hopper = Hopper("hop", hop, min(13 * n + 200, longest), 0, hop)
     if separable:
         arms: list[Arm] = [sweep, hopper]
+    elif whole.budget < _SCARCE * whole.box.dimension:
+        steps = Arm("mts-ls1", MTSLS1(task, MtsOptions(batch_size=4)), 4 * n)
+        arms = [steps, descent]
     elif n <= LARGEST_FULL:
         arms = [descent, sweep, hopper] if variables is None else [descent]
         if measuring_cost(n) < whole.budget / 10:

@@ -37,6 +37,8 @@ def shares(
         parts = []
     if noisy or whole.explorer.ahead:
         explore = {"whole": 0.7, "part": 0.1}
+    elif leading.kinked and promise:
+        explore = {"whole": 0.1, "part": 0.6} if parts else {"whole": 0.7 if small else 0.4}
     elif not parts:
         if petty:
             explore = {"whole": 0.45, "restart": 0.25}
