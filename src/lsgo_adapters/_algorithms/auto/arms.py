@@ -12,12 +12,13 @@ from ..lines import Hop
 from .descent import WatchedDescent
 
 _ROUND_OFF = 1e-15
+_LOYALTY = 4
 _CREDIT = 8
+_FIRST_STEP = 0.25
 _GROWTH = 4
 _MEMORY = 3
 _HOPELESS = 100
-_LOYALTY = 4
-_FIRST_STEP = 0.25
+"""CMA-ES has settled in a worse basin if it trails by so many times its own spread of values."""
 
 
 def true_gain(turn: Turn) -> float:
@@ -36,8 +37,8 @@ class Arm:
         The evaluations that its first turn takes beyond those.
     """
 
-    sinks = True
-    """Whether it has less to gain once other searches of its variables have."""
+    credit = 0
+    """The poor turns that it is still allowed. While it has any, others' turns do not lower it."""
 
     def __init__(self, name: str, search: Search, length: int, outlay: int = 0) -> None:
         self.name, self.search, self.length, self.outlay = name, search, max(length, 1), outlay
@@ -54,7 +55,8 @@ class Arm:
         return Turn(self.search, best, self.length, variables, stale=stale)
 
     def settle(self, turn: Turn, rate: float) -> None:
-        self.misses = self.misses + 1 if rate <= 1e-3 * self.promise * bool(self.spent) else 0
+        missed = rate <= 1e-3 * self.promise if self.spent else not rate
+        self.misses = self.misses + 1 if missed else 0
         self.promise = self.expect(rate)
         self.spent += turn.spent
         self.left_at = turn.best.value
@@ -86,16 +88,11 @@ class Descent(Arm):
 class Hopper(Arm):
     """A `Hop`, whose gains are rare. Once it has crossed a ridge, it is allowed some poor turns."""
 
-    credit = 0
     leaps = 0.0
 
     def __init__(self, name: str, search: Search, length: int, outlay: int, hop: Hop) -> None:
         super().__init__(name, search, length, outlay)
         self.hop = hop
-
-    @property
-    def sinks(self) -> bool:  # type: ignore[override]
-        return not self.credit
 
     def settle(self, turn: Turn, rate: float) -> None:
         leaps, self.hop.leaps = min(self.hop.leaps, true_gain(turn)), 0.0
@@ -158,71 +155,3 @@ class Explorer(Arm):
             closing = (self.gaps[0] - gap) * self.task.budget / (_MEMORY * self.length)
             if len(self.gaps) > _MEMORY and gap > max(closing, _HOPELESS * self.search.spread):
                 self.search.finished = True
-
-
-class Part:
-    """Some variables (None for all), and the arms that search them. The first arm goes first."""
-
-    def __init__(
-        self, name: str, variables: Indices | None, local: list[Arm], explorer: Explorer
-    ) -> None:
-        self.name, self.variables, self.local, self.explorer = name, variables, local, explorer
-        self.arms = [*local, explorer]
-        self.last: Arm | None = None
-        self.turns = 0
-        """Those of the first arm, counted up to two."""
-        self.leader = local[0]
-        """The arm with the most promise."""
-        self.leader.promise = math.inf
-
-    @property
-    def kinked(self) -> bool:
-        return any(isinstance(arm, Descent) and arm.search.kinks > 0.4 for arm in self.local)
-
-    @property
-    def smooth(self) -> bool:
-        """Whether a method that needs smoothness leads, and no hop has crossed a ridge."""
-        needs_it = self.leader.name in ("l-bfgs-b", "principal sweep") or self.name == "separable"
-        return needs_it and not self.rugged_stake
-
-    @property
-    def rugged_stake(self) -> float:
-        """The explorer's stake, as far as hops have shown that there are other basins."""
-        leaps = sum(arm.leaps for arm in self.local if isinstance(arm, Hopper))
-        return min(self.explorer.stake, leaps)
-
-    def settle(self, arm: Arm, turn: Turn) -> None:
-        gain, rate = true_gain(turn), arm.rate(turn)
-        # The first turn removes what any search would. The second shows what is left to find.
-        sets_hopes = arm is self.local[0] and self.turns < 2
-        self.turns += sets_hopes
-        # One search's falling rate may mean that it is stuck; a second one's does not.
-        less_is_left = arm.spent and arm is not self.last and 0 < rate < arm.promise
-        for other in self.local:
-            if other is arm:
-                continue
-            if not other.spent:
-                if sets_hopes:
-                    hope = gain / (other.length + other.outlay)
-                    other.promise = max(other.promise, hope * (1e-6 if self.turns == 1 else 1))
-            elif other.misses:  # It was stuck, but may not be so at the new point.
-                other.promise = max(other.promise, rate * 0.1**other.misses)
-            elif less_is_left and other.sinks and other is not self.last:
-                lowered = other.promise * (rate / arm.promise)
-                other.promise = max(lowered, min(other.promise, 0.1 * rate))
-        if arm is not self.explorer:
-            self.explorer.stake += gain
-            self.last = arm
-        arm.settle(turn, rate)
-        self.leader = max(self.arms, key=lambda each: each.promise)
-
-    def wake(self, gain: float) -> None:
-        """Expect a like gain of every arm, as a search from elsewhere has moved the incumbent."""
-        for arm in self.local:
-            arm.promise, arm.misses = max(arm.promise, gain / (arm.length + arm.outlay)), 0
-        self.leader = max(self.arms, key=lambda each: each.promise)
-
-    def stand_down(self) -> None:
-        """Give up every promise, and so wait for turns that are not given by promise."""
-        for arm in self.arms:
-            arm.promise = 0.0

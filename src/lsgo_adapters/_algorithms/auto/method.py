@@ -11,8 +11,9 @@ from ..._core.options import Options
 from ..._core.search import Evaluate, Search, Task
 from ..._grouping.decomposition import left_out
 from ..jso import JSO, JsoOptions
-from .arms import Arm, Part, true_gain
-from .parts import blocks_of, equip
+from .arms import Arm, true_gain
+from .equipment import blocks_of, equip
+from .part import Part
 from .precision import Precision, soundings
 from .restarts import Restarts
 from .schedule import Clocks, jso_share, shares

@@ -5,7 +5,7 @@ from collections import Counter
 
 from ..._core.search import Task
 from ..cma_es import LARGEST_FULL
-from .arms import Part
+from .part import Part
 
 _IDLE = 0.08
 _MOST_FOR_JSO = 0.65
@@ -29,10 +29,9 @@ def shares(
     """
     dimension, promise = task.box.dimension, leading.leader.promise
     small = dimension <= LARGEST_FULL
+    stake = max(part.rugged_stake for part in [whole, leading, *parts])
     # What the descents can still gain is nothing beside what another basin might give.
-    petty = promise * task.budget <= 0.01 * max(
-        part.rugged_stake for part in [whole, leading, *parts]
-    )
+    petty = promise * task.budget <= 0.01 * stake
     if leading is whole and promise:  # The parts may be wrong.
         parts = []
     if noisy or whole.explorer.ahead:

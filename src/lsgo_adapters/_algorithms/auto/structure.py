@@ -8,7 +8,7 @@ from ..._core.search import Task
 from ..._core.types import Floats, Indices
 from ..._grouping.decomposition import left_out
 from ..._grouping.overlap import Overlap
-from .parts import SMALLEST_BLOCK
+from .equipment import SMALLEST_BLOCK
 from .precision import Precision
 
 _LEAST_BUDGET = 60

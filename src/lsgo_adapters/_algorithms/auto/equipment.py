@@ -10,8 +10,9 @@ from ..lines import Basis, Hop, Sweep
 from ..mts_ls1 import MTSLS1, MtsOptions
 from ..principal_axes import OnPrincipalAxes, PrincipalAxes, measuring_cost
 from ..shade import SHADE, ShadeOptions
-from .arms import Arm, Descent, Explorer, Hopper, Part
+from .arms import Arm, Descent, Explorer, Hopper
 from .descent import WatchedDescent
+from .part import Part
 
 SMALLEST_BLOCK = 8
 _PACK = 16
