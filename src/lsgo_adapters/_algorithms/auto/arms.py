@@ -39,6 +39,8 @@ class Arm:
 
     credit = 0
     """The poor turns that it is still allowed. While it has any, others' turns do not lower it."""
+    leaps = 0.0
+    """What its last turn gained by crossing higher ground."""
 
     def __init__(self, name: str, search: Search, length: int, outlay: int = 0) -> None:
         self.name, self.search, self.length, self.outlay = name, search, max(length, 1), outlay
@@ -88,8 +90,6 @@ class Descent(Arm):
 class Hopper(Arm):
     """A `Hop`, whose gains are rare. Once it has crossed a ridge, it is allowed some poor turns."""
 
-    leaps = 0.0
-
     def __init__(self, name: str, search: Search, length: int, outlay: int, hop: Hop) -> None:
         super().__init__(name, search, length, outlay)
         self.hop = hop
@@ -98,7 +98,7 @@ class Hopper(Arm):
         leaps, self.hop.leaps = min(self.hop.leaps, true_gain(turn)), 0.0
         expected = self.promise * turn.spent if self.credit else 0.0
         leapt = leaps > max(0.2 * true_gain(turn), 0.01 * expected)
-        self.leaps += leaps * leapt
+        self.leaps = leaps * leapt
         self.credit = _CREDIT if leapt else max(self.credit - 1, 0)
         super().settle(turn, rate)
 

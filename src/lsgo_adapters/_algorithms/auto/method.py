@@ -130,6 +130,8 @@ class Auto(Improver):
             case "idle":
                 pairs = ((each, arm) for each in [self.whole, *parts] for arm in each.local)
                 part, arm = min(pairs, key=lambda pair: pair[1].last_turn)
+            case "sibling":
+                arm = min(part.local, key=lambda each: each.last_turn)
             case "whole":
                 part, arm = self.whole, self.whole.explorer
             case "part":

@@ -16,6 +16,8 @@ class Part:
         self.name, self.variables, self.local, self.explorer = name, variables, local, explorer
         self.arms = [*local, explorer]
         self.last: Arm | None = None
+        self.leaps = 0.0
+        """The hops' leaps, less three times the descents' later gains: those beat mere ripples."""
         self.turns = 0
         """Those of the first arm, counted up to two."""
         self.leader = local[0]
@@ -35,8 +37,7 @@ class Part:
     @property
     def rugged_stake(self) -> float:
         """The explorer's stake, as far as hops have shown that there are other basins."""
-        leaps = sum(arm.leaps for arm in self.local if isinstance(arm, Hopper))
-        return min(self.explorer.stake, leaps)
+        return min(self.explorer.stake, self.leaps)
 
     def settle(self, arm: Arm, turn: Turn) -> None:
         gain, rate = true_gain(turn), arm.rate(turn)
@@ -61,6 +62,10 @@ class Part:
             self.explorer.stake += gain
             self.last = arm
         arm.settle(turn, rate)
+        if isinstance(arm, Hopper):
+            self.leaps += arm.leaps
+        elif arm is not self.explorer:
+            self.leaps = max(self.leaps - 3 * gain, 0.0)
         self.leader = max(self.arms, key=lambda each: each.promise)
 
     def wake(self, gain: float) -> None:

@@ -23,9 +23,9 @@ def shares(
 ) -> dict[str, float]:
     """The present share of each way to choose.
 
-    "promise" is the arm with the most promise, "idle" the one that has waited longest, "whole"
-    CMA-ES on all variables, and "part" CMA-ES on the part with the most at stake. "restart" is
-    a descent from a new point.
+    "promise" is the arm with the most promise, "idle" the one that has waited longest, and
+    "sibling" the one that has in the leading part. "whole" is CMA-ES on all variables, and "part"
+    CMA-ES on the part with the most at stake. "restart" is a descent from a new point.
     """
     dimension, promise = task.box.dimension, leading.leader.promise
     small = dimension <= LARGEST_FULL
@@ -54,7 +54,8 @@ def shares(
     if not promise:
         total = sum(explore.values())
         return {"idle": 0.2} | {name: 0.8 * share / total for name, share in explore.items()}
-    return {"promise": 1 - _IDLE - sum(explore.values()), "idle": _IDLE} | explore
+    waiting = {"idle": _IDLE / 2, "sibling": _IDLE / 2} if parts else {"idle": _IDLE}
+    return {"promise": 1 - _IDLE - sum(explore.values())} | waiting | explore
 
 
 class Clocks:
