@@ -1,18 +1,12 @@
 """What the adapters for pymoo, DEAP and nevergrad have in common."""
 
-import dataclasses
 from collections import defaultdict, deque
 
-from ._algorithms.registry import Method
 from ._core.options import Options
 from ._core.types import Floats
 
-DEFAULT_BUDGET = 100_000
+DEFAULT_PLAN = 100_000
 """The evaluations to plan for when a host names none: the most that pymoo spends by default."""
-
-
-def option_names(method: Method) -> list[str]:
-    return [field.name for field in dataclasses.fields(method.search.Options)]
 
 
 def generation_size(options: Options) -> int:

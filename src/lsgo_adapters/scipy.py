@@ -100,7 +100,7 @@ class _Solver:
         listener = None if callback is None else _Listener(callback, iteration)
         result = minimize(
             _WithArguments(fun, args) if args else fun,
-            np.column_stack([box.low, box.high]),
+            box.pairs,
             self.name,
             _budget(options, iteration),
             x0=box.clip(np.asarray(x0, dtype=float)),
@@ -119,7 +119,7 @@ class _Solver:
     def own_options(self, options: dict[str, Any]) -> dict[str, Any]:
         """Check every name, and give the options that belong to the method."""
         chosen = lookup(self.name)
-        own = [field.name for field in dataclasses.fields(chosen.search.Options)]
+        own = chosen.option_names
         known = ["maxfev", "maxiter", "disp", *_NATIVE, *own]
         for key in options:
             if key not in known and key not in _TOLERANCES:

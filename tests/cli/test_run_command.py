@@ -28,6 +28,10 @@ def boxed(x):
     return bowl(x)
 boxed.bounds = [(0, 2), (3, 4)]
 
+def cube(x):
+    return bowl(x)
+cube.bounds, cube.dimension = (2, 3), 4
+
 def faulty(x):
     raise ValueError("my own fault")
 
@@ -103,6 +107,19 @@ def test_a_function_may_bring_its_bounds_and_a_drawn_seed_repeats_the_run():
     assert again["x"] == found["x"]
 
 
+@pytest.mark.parametrize(
+    ("flags", "best"), [("", [2] * 4), ("--dimension 2", [2] * 2), ("--bounds -3 0", [0] * 4)]
+)
+def test_one_pair_of_bounds_stands_for_every_variable_as_in_a_study(flags, best):
+    assert report(f"model.py:cube --method mts-ls1 --budget 200 --seed 1 {flags}")["x"] == best
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_start_may_be_saved_by_a_windows_editor(folder, encoding):
+    (folder / "start.txt").write_bytes("1\r\n2\r\n0.5\r\n".encode(encoding))
+    assert report(f"model.py:bowl {SMALL} --budget 1 --x0 start.txt")["x"] == [1, 2, 0.5]
+
+
 @pytest.mark.parametrize("name", ["best.npy", "best.txt"])
 def test_the_saved_point_is_exact_and_can_start_a_run(name):
     found = report(f"model.py:bowl {SMALL} --save {name}")
@@ -130,6 +147,8 @@ def test_no_finite_value_is_a_failure_in_valid_json():
         ("run generated:1 --dimension 5", "generated:8@200"),
         ("run generated:1-3", "one is needed"),
         ("run model.py", "model.py:objective"),
+        (f"run model:bowl {SMALL}", "as in model.py:bowl"),
+        (f"run model.py:bowl {SMALL} --x0 start.txt", "--x0: there is no file"),
         ("run model.py:bowl", "--dimension and --bounds"),
         ("run model.py:boxed --dimension 3", "has 2 variables"),
         (f"run modle.py:bowl {SMALL}", "Did you mean 'model.py'"),

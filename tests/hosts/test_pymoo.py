@@ -230,6 +230,14 @@ def test_a_problems_own_outputs_reach_its_individuals():
     assert set(pop.get("n_gen")) == {1, 2}
 
 
+def test_a_function_may_bring_its_bounds_and_say_that_it_takes_rows():
+    def sums(points):
+        return points.sum(axis=1)
+
+    sums.bounds, sums.vectorized = [(0, 5)] * 2, True
+    assert as_problem(sums).evaluate(np.array([[1.0, 2.0], [3.0, 4.0]])).tolist() == [[3], [7]]
+
+
 def test_a_benchmark_is_a_problem_for_any_solver():
     benchmark = generated(1, dimension=50, seed=1)
     result = minimize(as_problem(benchmark), PymooDE(), ("n_gen", 2), seed=1)

@@ -1,6 +1,6 @@
 import pytest
 
-from lsgo_adapters.study import _study_file, compare
+from lsgo_adapters.study import _run, _study_file, compare
 
 TEXT = """name = "Muñoz"
 problems = ["generated:1-2@10", "pymoo:sphere@5"]
@@ -114,6 +114,12 @@ def test_a_mistake_is_refused_before_any_run(tmp_path, monkeypatch, keys, messag
     with pytest.raises((ValueError, FileNotFoundError), match=message):
         compare(study, "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_a_function_that_forgets_to_return_is_not_taken_for_one_that_gives_nan(tmp_path, parse):
+    (tmp_path / "mine.py").write_text("def objective(x):\n    x.sum()\n")
+    record = _run.finish(next(parse(problems=[OWN]).tasks())).record
+    assert "must return one real number, not NoneType" in record["message"]
 
 
 def test_a_misspelt_path_names_the_nearest_file(tmp_path):

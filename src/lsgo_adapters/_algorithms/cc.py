@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._core.compose import Turn
-from .._core.messages import unknown
-from .._core.options import normalise_name, option
+from .._core.options import option
+from .._core.registry import Entry, find
 from .._core.search import Search, Task
 from .._core.types import Floats, Indices
 from .._grouping.registry import GROUPINGS
@@ -40,11 +40,9 @@ class CcOptions(CoevolutionOptions):
         self._normalise("grouping", GROUPINGS)
         self._normalise("optimizer", METHODS)
 
-    def _normalise(self, role: str, known: Mapping[str, Any]) -> None:
+    def _normalise(self, role: str, known: Mapping[str, Entry]) -> None:
         """Check a method's name and options, and keep those as sorted (name, value) pairs."""
-        method = known.get(normalise_name(getattr(self, role)))
-        if method is None:
-            raise ValueError(unknown(role, getattr(self, role), known))
+        method = find(role, getattr(self, role), known)
         given = getattr(self, f"{role}_options")
         try:
             given = given if isinstance(given, Mapping) else dict(() if given is None else given)

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._core.compose import Improver, Turn
 from .._core.options import Options, option
+from .._core.registry import Entry
 from .._core.search import Evaluate, Search, Task
 from .._core.types import Floats, Indices
 from .._grouping.base import Grouping
@@ -169,9 +170,9 @@ class Coevolution(Improver):
         grouping.limit = limit
         self.grouping = grouping
 
-    def with_batch_size(self, method: Any, options: dict[str, Any]) -> dict[str, Any]:
+    def with_batch_size(self, method: Entry, options: dict[str, Any]) -> dict[str, Any]:
         """The options of a grouping or an inner method, with ours if it has a `batch_size`."""
-        if self.options.batch_size > 1 and hasattr(method.search.Options, "batch_size"):
+        if self.options.batch_size > 1 and "batch_size" in method.option_names:
             return {"batch_size": self.options.batch_size, **options}
         return options
 

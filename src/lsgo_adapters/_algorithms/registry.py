@@ -1,36 +1,20 @@
 """The list of methods, from which the hosts' adapters, the CLI and the contract tests are made."""
 
-import importlib
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
-from .._core.messages import unknown
-from .._core.options import Options, normalise_name
+from .._core.registry import Entry, find
 from .._core.run import Run
 
 
-@dataclass(frozen=True)
-class Method:
-    """A method's names, and where its search is. The module is imported on first use."""
+class Method(Entry):
+    """A method. Its `class_name` is also its name in the hosts."""
 
-    name: str
-    class_name: str
-    """Its name in the hosts, and the name of its `Search` class."""
-    module: str
-
-    @property
-    def search(self) -> Any:
-        """The `Search` class, built as `search(task, options)`."""
-        return getattr(importlib.import_module(f".{self.module}", __package__), self.class_name)
+    package = __package__
 
     @property
     def summary(self) -> str:
         return (self.search.__doc__ or "").strip().partition("\n")[0]
-
-    def configure(self, options: Mapping[str, Any] | None = None) -> Options:
-        """Check a user's options."""
-        return self.search.Options.parse(options, self.name)
 
     def start(
         self,
@@ -76,11 +60,7 @@ DEFAULT_METHOD = "auto"
 
 
 def lookup(name: str) -> Method:
-    """Find a method by its name, in any letter case and with `_` for `-`."""
-    method = METHODS.get(normalise_name(name))
-    if method is None:
-        raise ValueError(unknown("method", name, METHODS))
-    return method
+    return find("method", name, METHODS)
 
 
 def methods() -> list[str]:

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from .._core import objective, values
-from .._core.processes import WorkerTraceback
+from .._core.transport import WorkerTraceback
 from .._core.user_file import is_user_file
 from .compare import compare, report
 from .data import data

@@ -20,7 +20,7 @@ def data(
     ] = None,
 ) -> None:
     """Download, check or repair a suite's official data. LSGO_DATA sets where it is kept."""
-    # Imported here so that `lsgo --help` does not wait for Numba.
+    # Imported here so that `lsgo --help` does not load the suites.
     from ..benchmarks import _data
     from ..benchmarks._names import SUITES
 

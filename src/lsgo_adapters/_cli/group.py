@@ -6,14 +6,15 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from .._core.messages import require, unknown
+from .._core.messages import count, require, unknown
 from .._core.types import Indices
 from .._grouping.decompose import decompose
 from .._grouping.decomposition import Decomposition
 from .._grouping.picture import draw
 from .._grouping.registry import GROUPINGS, lookup_grouping
+from .files import check_destination
+from .options import MethodOptions, parse_options
 from .problems import BoundsOption, DimensionOption, ProblemArgument, VectorizedOption, load_problem
-from .run import parse_options
 
 _LIST_WIDTH = 64
 
@@ -21,10 +22,7 @@ _LIST_WIDTH = 64
 def group(
     problem: ProblemArgument,
     method: Annotated[str, typer.Option(help=f"One of: {', '.join(GROUPINGS)}.")] = "erdg",
-    option: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=VALUE", help="An option of the method; repeatable."),
-    ] = None,
+    option: MethodOptions = None,
     dimension: DimensionOption = None,
     bounds: BoundsOption = None,
     vectorized: VectorizedOption = False,
@@ -51,8 +49,8 @@ def group(
         options=options,
     )
     title = (
-        f"{loaded.name} by {found.method}: {_count(len(found.groups), 'group')}, "
-        f"{_count(len(found.separable), 'separable variable')}, {_count(found.nfev, 'evaluation')}"
+        f"{loaded.name} by {found.method}: {count(len(found.groups), 'group')}, "
+        f"{count(len(found.separable), 'separable variable')}, {count(found.nfev, 'evaluation')}"
     )
     typer.echo("\n".join([title, *_table(found)]))
     if save is not None:
@@ -64,12 +62,8 @@ def group(
 
 
 def _check_outputs(save: Path | None, plot: Path | None) -> None:
-    """Refuse what cannot be written before any evaluation is spent on it."""
-    for flag, path in (("--save", save), ("--plot", plot)):
-        if path is not None and path.is_dir():
-            raise ValueError(f"{flag} needs a file's name, but {path} is a folder.")
-        if path is not None and not path.parent.is_dir():
-            raise ValueError(f"{flag} cannot write {path}: there is no folder {path.parent}.")
+    check_destination("--save", save)
+    check_destination("--plot", plot)
     if plot is not None:
         formats = require("matplotlib.backend_bases", "compare").FigureCanvasBase
         endings = [f".{ending}" for ending in formats.get_supported_filetypes()]
@@ -91,7 +85,3 @@ def _ranges(indices: Indices) -> str:
     runs = np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1)
     text = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
     return text if len(text) <= _LIST_WIDTH else text[:_LIST_WIDTH].rpartition(",")[0] + ", ..."
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 import typer
 
-from .._core.box import Box
+from .._core.box import problem_bounds
 from .._core.options import parse_number
 from .._core.types import Floats
 from .._core.user_file import load_object, split_reference
@@ -60,6 +61,9 @@ def load_problem(
     if reference is None and text.lower().endswith(".py"):
         raise ValueError(f"Name the function too, as in {text}:objective.")
     if reference is None:
+        module, _, name = text.rpartition(":")
+        if module.lower() not in _names.SUITES and Path(f"{module}.py").is_file():
+            raise ValueError(f"Give the file's whole name, as in {module}.py:{name}.")
         if dimension is not None or bounds is not None:
             raise ValueError(
                 "--dimension and --bounds are for your own function. A benchmark has its own "
@@ -75,7 +79,7 @@ def load_problem(
     return Problem(
         f"{reference[0].name}:{reference[1]}",
         found,
-        _bounds(text, getattr(found, "bounds", None), dimension, bounds),
+        _bounds(text, found, dimension, bounds),
         vectorized or getattr(found, "vectorized", False) is True,
         getattr(found, "budget", None),
         getattr(found, "optimum_value", None),
@@ -83,21 +87,19 @@ def load_problem(
 
 
 def _bounds(
-    text: str, own: Any, dimension: int | None, given: tuple[float, float] | None
+    text: str, function: Any, dimension: int | None, given: tuple[float, float] | None
 ) -> Floats:
-    """The flags' bounds, or else the object's own."""
-    if dimension is not None:
+    """The flags' bounds, or else the function's own."""
+    if dimension is None:
+        dimension = getattr(function, "dimension", None)
+    else:
         dimension = parse_number("--dimension", dimension, whole=True, minimum=1)
-    box = None if own is None else Box.parse(own)
-    if box is not None:
-        if dimension not in (None, box.dimension):
-            raise ValueError(f"{text} has {box.dimension} variables, not {dimension}.")
-        dimension = box.dimension
-    if given is not None and dimension is not None:
-        box = Box.parse([given] * dimension)
-    if box is None:
+    if (own := getattr(function, "bounds", None)) is not None:
+        own = problem_bounds(text, own, dimension)
+        return own if given is None else problem_bounds(text, given, len(own))
+    if given is None or dimension is None:
         raise ValueError(
             f"{text} needs both --dimension and --bounds, as in --dimension 500 --bounds -5 5, "
             "or an attribute `bounds` with a (low, high) pair for each variable."
         )
-    return np.column_stack([box.low, box.high])
+    return problem_bounds(text, given, dimension)

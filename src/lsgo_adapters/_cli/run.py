@@ -1,10 +1,8 @@
 """`lsgo run`: one method on one problem."""
 
-import ast
 import contextlib
 import json
 import math
-import os
 import secrets
 import sys
 import time
@@ -18,8 +16,9 @@ from .._algorithms.registry import DEFAULT_METHOD, lookup
 from .._core.options import normalise_name, parse_number
 from .._core.plain import to_plain
 from .._core.result import Result
-from .._core.types import Floats
 from .._minimize import DEFAULT_BUDGET, minimize
+from .files import check_destination, read_point, write_point
+from .options import MethodOptions, parse_options
 from .problems import (
     BoundsOption,
     DimensionOption,
@@ -31,7 +30,6 @@ from .problems import (
 
 _JSON_FORMAT = 1
 _INTERRUPTED = 130
-_WORDS = {"true": True, "false": False, "none": None, "null": None}
 
 
 def _flag(name: str, help: str, metavar: str | None = None) -> Any:
@@ -45,9 +43,7 @@ def run(
         float | None, _flag("--budget", "Evaluations. By default the benchmark's own, or 3e5.", "N")
     ] = None,
     seed: Annotated[int | None, _flag("--seed", "By default a new one, which is shown.")] = None,
-    option: Annotated[
-        list[str] | None, _flag("--option", "An option of the method; repeatable.", "NAME=VALUE")
-    ] = None,
+    option: MethodOptions = None,
     dimension: DimensionOption = None,
     bounds: BoundsOption = None,
     vectorized: VectorizedOption = False,
@@ -75,8 +71,9 @@ def run(
     host = None if via is None or normalise_name(via) == "native" else normalise_name(via)
     if host and (workers != 1 or checkpoint or x0):
         raise ValueError("--workers, --checkpoint and --x0 are for a native run: leave out --via.")
-    if save is not None:
-        _check_destination(save, checkpoint)
+    if save and checkpoint and save.resolve() == checkpoint.resolve():
+        raise ValueError("--save and --checkpoint need different files.")
+    check_destination("--save", save)
     # A drawn seed would differ when the command is repeated to go on from its checkpoint.
     if seed is None and checkpoint is None:
         seed = secrets.randbelow(2**31)
@@ -101,7 +98,7 @@ def run(
                 result = minimize(
                     found,
                     found.bounds,
-                    x0=None if x0 is None else _read_point(x0),
+                    x0=None if x0 is None else read_point(x0),
                     vectorized=found.vectorized,
                     workers=workers,
                     checkpoint=checkpoint,
@@ -116,28 +113,13 @@ def run(
     report = _report(found, settings, host, result, time.perf_counter() - began)
     typer.echo(json.dumps(to_plain(report), allow_nan=False) if as_json else _as_text(report))
     if save is not None and result.success:
-        _write_point(save, result.x)
+        write_point(save, result.x)
     if isinstance(ending, KeyboardInterrupt):
         raise typer.Exit(_INTERRUPTED)
     if ending is not None:
         raise ending
     if not result.success:
         raise typer.Exit(1)
-
-
-def parse_options(pairs: list[str]) -> dict[str, Any]:
-    """Read NAME=VALUE pairs. A value is a Python literal, true, false, none, or else text."""
-    options = {}
-    for pair in pairs:
-        name, equals, text = (part.strip() for part in pair.partition("="))
-        if not (name and equals):
-            raise ValueError(f"--option takes NAME=VALUE, as in pop_size=50, not {pair!r}.")
-        try:
-            value = ast.literal_eval(text)
-        except (ValueError, SyntaxError):
-            value = _WORDS.get(text.lower(), text)
-        options[name.lower().replace("-", "_")] = value
-    return options
 
 
 def _report(
@@ -176,31 +158,3 @@ def _as_text(report: dict[str, Any]) -> str:
         "stopped": report["message"],
     }
     return "\n".join(f"{name:<13}{value}" for name, value in rows.items() if value is not None)
-
-
-def _check_destination(path: Path, checkpoint: Path | None) -> None:
-    """Fail now, not after a long run."""
-    if checkpoint is not None and path.resolve() == checkpoint.resolve():
-        raise ValueError("--save and --checkpoint need different files.")
-    if path.is_dir():
-        raise IsADirectoryError(f"--save needs a file, and {path} is a folder.")
-    if not path.parent.is_dir():
-        raise FileNotFoundError(f"--save: there is no folder {path.parent}.")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise PermissionError(f"--save: {path} cannot be written.")
-
-
-def _write_point(path: Path, point: Floats) -> None:
-    if path.suffix == ".npy":
-        np.save(path, point)
-    else:
-        path.write_text("".join(f"{value!r}\n" for value in point.tolist()))
-
-
-def _read_point(path: Path) -> Floats:
-    try:
-        if path.suffix == ".npy":
-            return np.load(path)
-        return np.array(path.read_text().replace(",", " ").split(), dtype=float)
-    except (ValueError, EOFError) as error:
-        raise ValueError(f"--x0: {path} does not hold a point ({error}).") from None

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from .._core.loop import Limits, attach_result, reason_for
-from .._core.messages import require, unknown
+from .._core.messages import require
 from .._core.objective import Objective
 from .._core.progress import Progress
+from .._core.registry import find
 from .._core.result import Result
 from .._core.types import Floats
-from ..study._contestants import HOSTS
 from ..study._counter import BudgetSpent, Counter
+from ..study._ours import HOSTS
 from .problems import Problem
 
 _HISTORY_MARKS = 200
@@ -32,8 +33,7 @@ def minimize_via(
     progress: bool,
 ) -> Result:
     """Do as `minimize`, with the host's own loop. The stops act between the host's batches."""
-    if host not in HOSTS:
-        raise ValueError(unknown("host", host, HOSTS))
+    solve = find("host", host, HOSTS)
     require(host, host)
     limits, objective = Limits(target, max_time), Objective(problem, problem.vectorized)
     bar = Progress(f"{method} via {host}", budget) if progress else None
@@ -51,7 +51,7 @@ def minimize_via(
     counter = Counter(evaluate, problem.bounds, budget, marks)
     try:
         with contextlib.suppress(BudgetSpent):
-            HOSTS[host](method, options, counter, seed)
+            solve(method, options, counter, seed)
     except BaseException as error:
         attach_result(error, _result(counter, marks, reason_for(error)))
         raise

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .options import parse_number
 from .types import Floats, Indices
 
 _FORMS = "a sequence of (low, high) pairs, an array of shape (D, 2) or a scipy.optimize.Bounds"
@@ -35,6 +36,11 @@ class Box:
             raise ValueError(f"bounds is empty: give {_FORMS}.")
         table = np.array([_parse_pair(variable, pair) for variable, pair in enumerate(pairs)])
         return cls(table[:, 0], table[:, 1])
+
+    @property
+    def pairs(self) -> Floats:
+        """A (low, high) row for each variable."""
+        return np.column_stack([self.low, self.high])
 
     @property
     def width(self) -> Floats:
@@ -76,6 +82,27 @@ class Box:
                 f"not in [{self.low[variable]}, {self.high[variable]}]."
             )
         return rows
+
+
+def problem_bounds(name: str, bounds: Any, dimension: int | None) -> Floats:
+    """Read the bounds of the user's problem `name`, where one pair may stand for all."""
+    if dimension is not None:
+        dimension = parse_number(f"The dimension of {name}", dimension, whole=True, minimum=1)
+    if (
+        isinstance(bounds, list | tuple | np.ndarray)
+        and len(bounds) == 2
+        and np.isscalar(bounds[0])
+    ):
+        if dimension is None:
+            raise ValueError(f"{name} has one pair of bounds, so it needs a dimension.")
+        bounds = [bounds] * dimension
+    try:
+        box = Box.parse(bounds)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    if dimension not in (None, box.dimension):
+        raise ValueError(f"{name} has {box.dimension} variables in its bounds, not {dimension}.")
+    return box.pairs
 
 
 def _parse_pair(variable: int, pair: Any) -> tuple[float, float]:

@@ -54,7 +54,7 @@ def describe_settings(
         "method": method,
         "options": options,
         "given_options": sorted(given_options or ()),
-        "bounds": np.column_stack([box.low, box.high]),
+        "bounds": box.pairs,
         "budget": budget,
         "seed": seed,
         # Adding zero turns -0.0 into 0.0.

@@ -1,9 +1,13 @@
-"""Wording shared by the errors that users see."""
+"""Wording shared by the errors and summaries that users see."""
 
 import difflib
 import importlib
 from collections.abc import Iterable
 from types import ModuleType
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

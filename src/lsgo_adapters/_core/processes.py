@@ -6,18 +6,16 @@ The standard library's pools cannot end a task under way, and outlive a parent t
 import contextlib
 import multiprocessing
 import multiprocessing.connection
-import pickle
 import signal
 import sys
-import traceback
 from collections.abc import Callable
 from time import monotonic
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
 from .objective import Objective
+from .transport import Failure, pack, unpack
 from .types import Floats
 
 POLL_SECONDS = 0.1
@@ -33,34 +31,6 @@ def missing_rows(points: Floats, values: dict[int, float]) -> list[int]:
 def split(rows: list[int], count: int) -> list[list[int]]:
     """Cut `rows` into at most `count` shares, as even as can be and none empty."""
     return [share.tolist() for share in np.array_split(rows, count) if len(share)]
-
-
-class Failure:
-    """An objective's exception, which keeps its traceback on the way out of a worker."""
-
-    def __init__(self, error: BaseException) -> None:
-        self.error = error
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        try:
-            payload = cloudpickle.dumps(self.error)
-        except Exception:
-            payload = b""
-        summary = f"{type(self.error).__name__}: {self.error}"
-        return _arrive, (payload, summary, "".join(traceback.format_exception(self.error)))
-
-
-class WorkerTraceback(Exception):
-    """The cause of an exception from a worker: its traceback there, as text."""
-
-
-def _arrive(payload: bytes, summary: str, trace: str) -> Failure:
-    try:
-        error = pickle.loads(payload)
-    except Exception:
-        error = RuntimeError(f"The objective raised an exception that cannot be pickled. {summary}")
-    error.__cause__ = WorkerTraceback(f"\n{trace.rstrip()}")
-    return Failure(error)
 
 
 class Processes:
@@ -144,33 +114,6 @@ class Processes:
         if failure is not None:
             raise failure.error
         return share[len(finished) :]
-
-
-def pack(objective: Objective) -> tuple[bytes, ...]:
-    """Pickle the objective for `unpack` in another process, by name and by value.
-
-    By name, it sees what a pool's initializer has set. By value covers lambdas, closures and a
-    notebook's functions.
-    """
-    payloads = []
-    for dumps in (pickle.dumps, cloudpickle.dumps):
-        try:
-            payloads.append(dumps(objective, protocol=5))
-        except Exception as error:
-            reason = error
-    if not payloads:
-        raise TypeError(
-            f"The objective cannot be sent to worker processes ({reason}). Define it at the top "
-            "of a module, or pass a concurrent.futures.ThreadPoolExecutor as workers."
-        )
-    return tuple(dict.fromkeys(payloads))
-
-
-def unpack(payloads: tuple[bytes, ...]) -> Objective:
-    for payload in payloads[:-1]:
-        with contextlib.suppress(ImportError, AttributeError):
-            return pickle.loads(payload)
-    return pickle.loads(payloads[-1])
 
 
 def _serve(pipe: Any, objective: Objective | tuple[bytes, ...], inherited: list[Any]) -> None:

@@ -11,7 +11,8 @@ from typing import Any
 
 from .loop import Workers
 from .objective import Objective
-from .processes import POLL_SECONDS, Failure, Processes, missing_rows, pack, split, unpack
+from .processes import POLL_SECONDS, Processes, missing_rows, split
+from .transport import Failure, pack, unpack
 from .types import Floats
 
 

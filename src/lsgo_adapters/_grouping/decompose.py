@@ -15,7 +15,7 @@ from .registry import lookup_grouping
 
 
 def decompose(
-    fun: Callable[..., Any],
+    f: Callable[..., Any],
     bounds: Any,
     method: str = "erdg",
     *,
@@ -27,14 +27,14 @@ def decompose(
 
     Parameters
     ----------
-    fun
+    f
         Takes a point of shape (D,) and returns a number.
     bounds
         A sequence of (low, high) pairs, an array of shape (D, 2) or a `scipy.optimize.Bounds`.
     method
         "erdg", "rdg2", "rdg3", "dg2" or "overlap".
     vectorized
-        Whether `fun` takes shape (m, D) and returns shape (m,).
+        Whether `f` takes shape (m, D) and returns shape (m,).
     seed
         Seeds "overlap". The others draw random points only if the lower corner has no value.
     options
@@ -55,7 +55,7 @@ def decompose(
     >>> found.groups, found.separable
     ([array([0, 3]), array([1, 4])], array([2]))
     """
-    objective = Objective(fun, vectorized)
+    objective = Objective(f, vectorized)
     grouping = lookup_grouping(method)
     checked = grouping.configure(options)
     run = Run(lambda task: grouping.search(task, checked), bounds, sys.maxsize, seed)

@@ -19,6 +19,7 @@ def local_search(
     budget: float,
     method: str = "mts-ls1",
     seed: int | None = None,
+    *,
     options: Mapping[str, Any] | None = None,
     map: Callable[..., Any] = map,
 ) -> tuple[Any]:

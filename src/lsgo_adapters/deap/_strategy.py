@@ -55,6 +55,7 @@ class Strategy:
         bounds: Any,
         budget: float,
         seed: int | None = None,
+        *,
         x0: Any = None,
         options: Mapping[str, Any] | None = None,
     ) -> None:
@@ -143,6 +144,7 @@ def make_toolbox(
     bounds: Any,
     budget: float,
     seed: int | None = None,
+    *,
     x0: Any = None,
     options: Mapping[str, Any] | None = None,
 ) -> base.Toolbox:
@@ -165,7 +167,7 @@ def make_toolbox(
     >>> len(toolbox.generate())
     30
     """
-    strategy = Strategy(method, bounds, budget, seed, x0, options)
+    strategy = Strategy(method, bounds, budget, seed, x0=x0, options=options)
     check_kind(individual, strategy._run.box)
     toolbox = base.Toolbox()
     toolbox.strategy = strategy

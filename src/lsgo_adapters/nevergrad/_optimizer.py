@@ -11,7 +11,7 @@ from .._algorithms.registry import lookup
 from .._core.options import parse_number
 from .._core.queue import PointQueue
 from .._core.values import parse_value
-from .._hosts import DEFAULT_BUDGET, option_names
+from .._hosts import DEFAULT_PLAN
 from ._space import Space
 
 _LARGEST_LOSS = math.nextafter(5e20, 0)
@@ -59,7 +59,7 @@ class LsgoOptimizer(Optimizer):
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
         self._method = lookup(config.config()["method"])
         self._options = dict(config.config()["options"])
-        if num_workers > 1 and "batch_size" in option_names(self._method):
+        if num_workers > 1 and "batch_size" in self._method.option_names:
             self._options.setdefault("batch_size", num_workers)
         self._space = Space(self.parametrization)
         # Without this, a point that breaks a cheap constraint is dropped and never told.
@@ -75,7 +75,7 @@ class LsgoOptimizer(Optimizer):
         if self._started is None:
             entropy = self._rng.randint(2**32, size=4, dtype=np.uint32).tolist()
             for_search, for_spares = np.random.default_rng(entropy).spawn(2)
-            space, plan = self._space, self.budget or DEFAULT_BUDGET
+            space, plan = self._space, self.budget or DEFAULT_PLAN
             run = self._method.start(
                 space.box, plan, for_search, space.start, self._options, open_ended=True
             )

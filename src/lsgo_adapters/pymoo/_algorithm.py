@@ -20,7 +20,7 @@ from .._algorithms.registry import lookup
 from .._core.memory import rows_per_piece
 from .._core.options import parse_number
 from .._core.types import Floats
-from .._hosts import DEFAULT_BUDGET, generation_size, match_rows, option_names
+from .._hosts import DEFAULT_PLAN, generation_size, match_rows
 from ._constraints import Lagrangian, finds_groups, probes
 from ._population import (
     Elite,
@@ -96,7 +96,7 @@ class LsgoAlgorithm(Algorithm):
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Self:
         """Check the problem and the settings, and prepare a run. Nothing is evaluated."""
-        own = option_names(lookup(self.method))
+        own = lookup(self.method).option_names
         self._options = self._options | {name: kwargs[name] for name in own if name in kwargs}
         _warn_of_misspellings(kwargs, _SETUP_ARGUMENTS.union(own))
         self._box = read_box(problem)
@@ -145,12 +145,12 @@ class LsgoAlgorithm(Algorithm):
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
         self._check_settings()
         if not self._has_termination:
-            self.termination = MaximumFunctionCallTermination(self.budget or DEFAULT_BUDGET)
+            self.termination = MaximumFunctionCallTermination(self.budget or DEFAULT_PLAN)
         elif self.budget is not None:
             cap = MaximumFunctionCallTermination(self.budget)
             self.termination = TerminationCollection(self.termination, cap)
         allowed = planned_evaluations(self.termination, self.pop_size)
-        plan = self.budget or (allowed if allowed < math.inf else DEFAULT_BUDGET)
+        plan = self.budget or (allowed if allowed < math.inf else DEFAULT_PLAN)
         method, options = lookup(self.method), self._options
         self._is_ungrouped = problem.has_constraints() and finds_groups(method, options)
         if self._is_ungrouped:

@@ -14,7 +14,6 @@ from .._algorithms.registry import Method
 from .._core.run import Run
 from .._core.search import Search
 from .._core.types import Floats
-from .._hosts import option_names
 
 _PROBES = 30
 _MOST_STAGES = 20
@@ -42,7 +41,7 @@ def finds_groups(method: Method, options: dict[str, Any]) -> bool:
     Such groups are wrong here: a constraint couples variables only where it is active.
     """
     is_chosen = options.get("groups") is not None or "grouping" in options
-    return "groups" in option_names(method) and not is_chosen
+    return "groups" in method.option_names and not is_chosen
 
 
 class Lagrangian(Search):

@@ -7,8 +7,8 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from .._core.box import Box
+from .._core.objective import Objective
 from .._core.types import Floats
-from .._core.values import parse_value, parse_values
 
 
 def as_problem(
@@ -23,8 +23,8 @@ def as_problem(
     bounds : sequence of (low, high), array of shape (D, 2) or scipy.optimize.Bounds, optional
         By default `objective.bounds`.
     vectorized : bool, optional
-        Whether `objective` takes rows of points. By default a benchmark does, and any other
-        function takes one point.
+        Whether `objective` takes rows of points. By default a benchmark does, and so does a
+        function whose attribute `vectorized` is True.
 
     Examples
     --------
@@ -39,7 +39,8 @@ def as_problem(
     if bounds is None:
         raise ValueError("The function has no bounds of its own: call as_problem(f, bounds).")
     if vectorized is None:
-        vectorized = type(objective).__module__.startswith("lsgo_adapters.benchmarks")
+        is_benchmark = type(objective).__module__.startswith("lsgo_adapters.benchmarks")
+        vectorized = is_benchmark or getattr(objective, "vectorized", False) is True
     return FunctionProblem(objective, Box.parse(bounds), vectorized)
 
 
@@ -49,16 +50,13 @@ class FunctionProblem(Problem):
     def __init__(self, objective: Callable[..., Any], box: Box, vectorized: bool) -> None:
         super().__init__(n_var=box.dimension, n_obj=1, xl=box.low, xu=box.high, vtype=float)
         self.objective = objective
-        self.vectorized = vectorized
+        self._rows = Objective(objective, vectorized)
 
     def name(self) -> str:
         return str(getattr(self.objective, "name", None) or super().name())
 
     def _evaluate(self, points: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        if self.vectorized:
-            out["F"] = parse_values(self.objective(points), len(points))
-        else:
-            out["F"] = np.array([parse_value(self.objective(point)) for point in points])
+        out["F"] = self._rows(points)
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
         optimum = getattr(self.objective, "optimum_value", None)

@@ -1,20 +1,15 @@
 """From an algorithm's name to a run of it: ours, natively or in a host, a baseline, or a user's."""
 
-import contextlib
 import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-import lsgo_adapters as lsgo
-
 from .._algorithms import registry
 from .._core.messages import require, unknown
 from .._core.options import normalise_name
-from . import _baselines, _typed, _user_code
+from . import _baselines, _ours, _typed, _user_code
 from ._counter import Counter
 from ._spec import Algorithm
 
@@ -53,7 +48,7 @@ def _canonical_name(text: str) -> str:
             if name.lower() == optimizer.lower():
                 return f"nevergrad:{name}"
         raise ValueError(unknown("nevergrad optimizer", optimizer, names))
-    names = [*lsgo.methods(), *_baselines.BASELINES]
+    names = [*registry.METHODS, *_baselines.BASELINES]
     for name in names:
         if name.lower() == normalise_name(text):
             return name
@@ -91,87 +86,11 @@ def load(algorithm: Algorithm) -> Contestant:
     if algorithm.source is not None:
         optimiser = _user_code.load(algorithm.source)
         return lambda counter, seed: optimiser(
-            counter, _bounds(counter), counter.budget, seed, **options
+            counter, counter.bounds, counter.budget, seed, **options
         )
     require_packages(algorithm)
     if baseline := _baselines.find(algorithm.method):
         return functools.partial(baseline.run, options=options)
-    _warm_up(algorithm.method)
-    host = HOSTS[algorithm.via] if algorithm.via else _natively
+    _ours.warm_up(algorithm.method)
+    host = _ours.HOSTS[algorithm.via] if algorithm.via else _ours.natively
     return functools.partial(host, algorithm.method, options)
-
-
-@functools.cache
-def _warm_up(method: str) -> None:
-    # A fault here will come again in the run itself, where it is recorded.
-    with contextlib.suppress(Exception):
-        lsgo.minimize(
-            lambda points: np.abs(points.cumsum(axis=1) - 1).sum(axis=1),
-            [(-2, 3)] * 6,
-            method=method,
-            budget=3000,
-            seed=0,
-            vectorized=True,
-        )
-
-
-def _bounds(counter: Counter) -> Any:
-    return np.column_stack([counter.lower, counter.upper])
-
-
-def _natively(method: str, options: dict[str, Any], counter: Counter, seed: int) -> None:
-    lsgo.minimize(
-        counter.rows,
-        _bounds(counter),
-        method=method,
-        budget=counter.budget,
-        seed=seed,
-        vectorized=True,
-        options=options,
-    )
-
-
-def _in_pymoo(method: str, options: dict[str, Any], counter: Counter, seed: int) -> None:
-    from pymoo.optimize import minimize
-
-    from ..pymoo import algorithm
-
-    problem = _baselines.pymoo_problem(counter.rows, counter.lower, counter.upper)
-    minimize(problem, algorithm(method, **options), ("n_eval", counter.budget), seed=seed)
-
-
-def _in_deap(method: str, options: dict[str, Any], counter: Counter, seed: int) -> None:
-    from ..deap import make_toolbox, run
-
-    individual = _baselines.deap_individual()
-    toolbox = make_toolbox(
-        method, individual, _bounds(counter), budget=counter.budget, seed=seed, options=options
-    )
-    toolbox.register("evaluate", counter.rows)
-    toolbox.register("map", _baselines.deap_map)
-    run(toolbox)
-
-
-def _in_nevergrad(method: str, options: dict[str, Any], counter: Counter, seed: int) -> None:
-    from ..nevergrad import Lsgo
-
-    # Like the baselines, nevergrad cannot take a fixed variable.
-    start = functools.partial(_baselines.run_nevergrad, Lsgo(method, **options))
-    _baselines.Baseline(start, "nevergrad").run(counter, seed, {})
-
-
-def _in_scipy(method: str, options: dict[str, Any], counter: Counter, seed: int) -> None:
-    from scipy.optimize import minimize
-
-    from ..scipy import method as scipy_method
-
-    minimize(
-        counter,
-        np.random.default_rng(seed).uniform(counter.lower, counter.upper),
-        bounds=_bounds(counter),
-        method=scipy_method(method, **options),
-        options={"maxfev": counter.budget, "seed": seed},
-    )
-
-
-HOSTS = {"pymoo": _in_pymoo, "deap": _in_deap, "nevergrad": _in_nevergrad, "scipy": _in_scipy}

@@ -55,6 +55,11 @@ class Counter:
         self._marks_ahead = sorted({*marks, budget + 1}, reverse=True)
         self._best_at: dict[int, float] = {}
 
+    @property
+    def bounds(self) -> Floats:
+        """A (low, high) row for each variable, in a new array."""
+        return np.column_stack([self.lower, self.upper])
+
     def __call__(self, x: Any) -> Any:
         """The value of one point, or the values of rows."""
         return float(self.rows([x])[0]) if np.ndim(x) == 1 else self.rows(x)

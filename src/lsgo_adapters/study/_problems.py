@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.box import Box
+from .._core.box import problem_bounds
 from .._core.messages import require, unknown
+from .._core.objective import Objective
 from .._core.types import Floats
 from ..benchmarks import _names
 from . import _user_code
@@ -29,7 +30,7 @@ PYMOO = (
 
 
 @dataclass(frozen=True)
-class Objective:
+class LoadedProblem:
     """A function of rows, its box as (low, high) rows, and what its suite says about it."""
 
     evaluate: Callable[[Floats], Any]
@@ -55,7 +56,7 @@ def expand(text: str) -> list[str]:
     return list(_names.parse(text))
 
 
-def load(name: str, source: UserObject | None = None) -> Objective:
+def load(name: str, source: UserObject | None = None) -> LoadedProblem:
     if source is not None:
         return _own(name, _user_code.load(source), source.settings)
     suite, _, rest = name.partition(":")
@@ -67,7 +68,7 @@ def load(name: str, source: UserObject | None = None) -> Objective:
         problem = require("pymoo.problems", "pymoo").get_problem(function, **size)
         return _from_pymoo(name, problem, float(np.min(problem.pareto_front())))
     benchmark = _names.load(name)
-    return Objective(
+    return LoadedProblem(
         benchmark,
         np.array(benchmark.bounds, dtype=float),
         float(benchmark.optimum_value),
@@ -94,14 +95,14 @@ def _expand_bbob(text: str) -> list[str]:
     return [f"bbob:{number}@{dimension}{suffix}" for number in range(first, last + 1)]
 
 
-def _bbob(number: int, dimension: int, instance: int = 1) -> Objective:
+def _bbob(number: int, dimension: int, instance: int = 1) -> LoadedProblem:
     if importlib.util.find_spec("ioh") is None:
         raise ModuleNotFoundError("BBOB problems need the ioh package: pip install ioh", name="ioh")
     import ioh
 
     problem: Any = ioh.get_problem(number, instance=instance, dimension=dimension)
     bounds = np.column_stack([problem.bounds.lb, problem.bounds.ub])
-    return Objective(problem, bounds, float(problem.optimum.y))
+    return LoadedProblem(problem, bounds, float(problem.optimum.y))
 
 
 def _pymoo_name(text: str) -> str:
@@ -117,7 +118,7 @@ def _pymoo_name(text: str) -> str:
     return f"pymoo:{function}@{int(dimension)}"
 
 
-def _from_pymoo(name: str, problem: Any, optimum: float | None) -> Objective:
+def _from_pymoo(name: str, problem: Any, optimum: float | None) -> LoadedProblem:
     if problem.n_obj != 1 or problem.n_ieq_constr or problem.n_eq_constr:
         raise ValueError(
             f"{name} has several objectives or constraints, and a study compares one value: "
@@ -125,14 +126,14 @@ def _from_pymoo(name: str, problem: Any, optimum: float | None) -> Objective:
         )
     if not (isinstance(problem.xl, np.ndarray) and isinstance(problem.xu, np.ndarray)):
         raise ValueError(f"{name} needs a lower and an upper bound (xl, xu) for each variable.")
-    return Objective(
+    return LoadedProblem(
         lambda points: problem.evaluate(points.copy(), return_values_of=["F"]),
-        _box(name, np.column_stack([problem.xl, problem.xu]), None),
+        problem_bounds(name, np.column_stack([problem.xl, problem.xu]), None),
         optimum,
     )
 
 
-def _own(name: str, function: Any, settings: dict[str, Any]) -> Objective:
+def _own(name: str, function: Any, settings: dict[str, Any]) -> LoadedProblem:
     if isinstance(function, type):
         function = function()
     optimum = settings.get("optimum", getattr(function, "optimum_value", None))
@@ -149,26 +150,10 @@ def _own(name: str, function: Any, settings: dict[str, Any]) -> Objective:
             f"{name} has no bounds. Give it a `bounds` attribute, or write "
             f'{{ problem = "{name}", dimension = 100, bounds = [-5, 5] }}.'
         )
-    box = _box(name, bounds, settings.get("dimension", getattr(function, "dimension", None)))
+    box = problem_bounds(
+        name, bounds, settings.get("dimension", getattr(function, "dimension", None))
+    )
+    vectorized = settings.get("vectorized", getattr(function, "vectorized", False))
+    objective = Objective(function, bool(vectorized))
     # A copy, because a function that changes its argument must not move the contestant's points.
-    if settings.get("vectorized", getattr(function, "vectorized", False)):
-        return Objective(lambda points: function(points.copy()), box, optimum)
-    return Objective(lambda points: [function(point) for point in points.copy()], box, optimum)
-
-
-def _box(name: str, bounds: Any, dimension: int | None) -> Floats:
-    if (
-        isinstance(bounds, list | tuple | np.ndarray)
-        and len(bounds) == 2
-        and np.isscalar(bounds[0])
-    ):
-        if dimension is None:
-            raise ValueError(f"{name} has one pair of bounds, so it needs a dimension.")
-        bounds = [bounds] * dimension
-    try:
-        box = Box.parse(bounds)
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
-    if dimension not in (None, box.dimension):
-        raise ValueError(f"{name} has dimension {dimension} but {box.dimension} pairs of bounds.")
-    return np.column_stack([box.low, box.high])
+    return LoadedProblem(lambda points: objective(points.copy()), box, optimum)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._core.messages import unknown
-from . import _contestants, _problems, _typed, _user_code
+from . import _contestants, _ours, _problems, _typed, _user_code
 from ._spec import Algorithm, Problem, Study
 
 QUICKSTART = Path(__file__).with_name("quickstart.toml")
@@ -134,7 +134,7 @@ def _read_algorithm(entry: Any, problems: list[Problem], folder: Path) -> Algori
     options = keys.get("options", {})
     if not isinstance(options, Mapping):
         raise ValueError(f"options must be a table such as {{ pop_size = 30 }}, not {options!r}.")
-    via = _typed.choose("host", keys["via"], list(_contestants.HOSTS)) if "via" in keys else None
+    via = _typed.choose("host", keys["via"], list(_ours.HOSTS)) if "via" in keys else None
     if own := _user_code.locate(keys["method"], folder, {}):
         method, source = own
         if via:

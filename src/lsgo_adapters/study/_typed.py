@@ -1,6 +1,5 @@
 """TOML files and their values, as people save and type them."""
 
-import codecs
 import math
 import re
 import tomllib
@@ -10,35 +9,17 @@ from typing import Any
 
 from .._core.messages import unknown
 from .._core.options import normalise_name
+from .._core.text import read_text
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = re.sub(r"\r\n?", "\n", _decode(path))
+    text = re.sub(r"\r\n?", "\n", read_text(path))
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         number = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
         raise ValueError(f"{path.name} is not valid TOML: {error}.{_advice(line)}") from None
-
-
-def _decode(path: Path) -> str:
-    data = path.read_bytes()
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ValueError(
-            f"Line {line} of {path.name} is neither UTF-8 nor UTF-16: save the file as UTF-8."
-        ) from None
 
 
 def _advice(line: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from matplotlib.axes import Axes
 
+from ..._core.messages import count
 from .._spec import Problem, run_seed
 from . import canvas, literature, plots, tables, verdict
 from .document import (
@@ -19,7 +20,6 @@ from .document import (
     Paragraph,
     Picture,
     Table,
-    count,
     figure,
     listing,
 )

@@ -92,10 +92,6 @@ def figure(value: float | None, form: str = ".2e", bold: bool = False) -> Entry:
     return Entry("0" if value == 0 and form.endswith("e") else format(value, form), value, bold)
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def listing(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..._core.messages import count
 from ..._core.types import Floats
 from .._spec import Problem
-from .document import BLANK, Entry, Table, count, figure
+from .document import BLANK, Entry, Table, figure
 from .results import Cell, Results
 from .standing import Standing
 

@@ -3,8 +3,9 @@
 import math
 from collections import defaultdict
 
+from ..._core.messages import count
 from .._spec import Problem
-from .document import Names, count, listing
+from .document import Names, listing
 from .formats import comma_separated
 from .results import Results, function_number
 

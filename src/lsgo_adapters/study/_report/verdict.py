@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict
 
-from .document import count, listing
+from ..._core.messages import count
+from .document import listing
 from .results import FINAL, Results
 from .standing import Standing
 from .statistics import ALPHA, runs_needed
