@@ -23,6 +23,12 @@ def test_split_reference(text, parts):
     assert split_reference(text) == parts
 
 
+def test_a_file_in_utf_16_is_refused_with_the_cure(tmp_path):
+    (tmp_path / "wide.py").write_text("thing = 1", encoding="utf-16")
+    with pytest.raises(ValueError, match="save it as UTF-8"):
+        load_object("wide.py:thing", tmp_path)
+
+
 def test_a_file_imports_its_neighbours_runs_once_and_skips_its_main_block(tmp_path):
     (tmp_path / "wing_constants.py").write_text("SPAN = 7")
     (tmp_path / "wing.py").write_text(

@@ -41,6 +41,7 @@ def test_shared_variables_and_missing_values_survive_the_file(tmp_path):
     [
         ({"format": "other"}, "not a saved decomposition"),
         ({"version": 2}, "version 2.*Update"),
+        ({"version": "1"}, 'Write "version": 1'),
         ({"groups": [[0, 2, 4]]}, r"groups\[0\] names variable 4"),
         ({"groups": [[0, 2]]}, "either in a group or separable"),
         ({"separable": [0]}, "either in a group or separable"),

@@ -222,7 +222,7 @@ def test_a_copy_at_every_step_ends_the_same(method):
     [
         ({"method": "edrg"}, "Did you mean 'erdg'"),
         ({"method": "rdg3", "options": {"size_limit": 1}}, "size_limit"),
-        ({"method": "dg2", "options": {"batch_size": 2}}, "Unknown dg2 option"),
+        ({"method": "dg2", "options": {"batch_size": 2}}, "dg2 has no options: leave out"),
         ({"method": "dg2", "bounds": np.tile([0, 1], (400_000, 1))}, "GB of memory.*'erdg'"),
         ({"bounds": [(0, 1), (2, 1)]}, "variable 1"),
     ],

@@ -45,6 +45,8 @@ class Options:
             raise TypeError(f"options must be a dict of names and values, not {given!r:.80}.")
         names = [field.name for field in dataclasses.fields(cls)]
         for name in given:
+            if not names:
+                raise ValueError(f"{owner} has no options: leave out {name!r}.")
             if name not in names:
                 raise ValueError(unknown(f"{owner} option", name, names))
         return cls(**given)

@@ -65,6 +65,8 @@ def is_user_file(filename: str) -> bool:
 
 def _load_module(path: Path) -> ModuleType:
     source = path.read_bytes()
+    if b"\0" in source[:4]:
+        raise ValueError(f"{path} looks like UTF-16, which Python cannot run: save it as UTF-8.")
     earlier = _loaded.get(path)
     if earlier and earlier[0] == source and sys.modules.get(earlier[1].__name__) is earlier[1]:
         return earlier[1]

@@ -102,10 +102,12 @@ class Decomposition:
             raise ValueError(f"{path} is not a saved decomposition: {error}.") from None
         if not isinstance(content, dict) or content.get("format") != _FORMAT:
             raise ValueError(f'{path} is not a saved decomposition: "format" is not "{_FORMAT}".')
-        if content.get("version") != _VERSION:
+        if (version := content.get("version")) != _VERSION:
+            is_later = isinstance(version, int) and version > _VERSION
+            cure = "Update lsgo-adapters." if is_later else f'Write "version": {_VERSION}.'
             raise ValueError(
-                f"{path} has format version {content.get('version')!r}, and this release reads "
-                f"version {_VERSION}. Update lsgo-adapters."
+                f"{path} has format version {version!r}, and this release reads "
+                f"version {_VERSION}. {cure}"
             )
         try:
             return cls._from_json(content)

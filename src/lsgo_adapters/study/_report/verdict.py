@@ -117,7 +117,7 @@ def cautions(results: Results, standing: Standing | None) -> list[str]:
     if standing and len(standing.problems) < len(study.problems):
         notes.append(
             f"The ranking covers {len(standing.problems)} of the {len(study.problems)} problems: "
-            "those with runs of all its algorithms."
+            "those with runs of all its algorithms, of which some finished."
         )
     if standing and (rest := [a.label for a in results.ranked if a.label not in standing.labels]):
         notes.append(f"Given only some of the problems, so not in this ranking: {listing(rest)}.")
@@ -137,7 +137,7 @@ def _about_runs(results: Results) -> list[str]:
     if early := {label: None for label, run in finished if run["evaluations"] < run["budget"]}:
         notes.append(f"Stopped before the end of the budget in some runs: {listing([*early])}.")
     if raw := [problem.label for problem in results.study.problems if problem.optimum is None]:
-        notes.append(f"No optimum is known for {listing(raw)}: its “error” is the value itself.")
+        notes.append(f"No optimum is known for {listing(raw)}, so “error” is the value itself.")
     if mixed := [name for name, seen in versions(results).items() if len(seen) > 1]:
         notes.append(f"The runs were made with more than one version of {listing(mixed)}.")
     if len(machines(results)) > 1:
