@@ -154,6 +154,13 @@ def test_precision_is_read_from_the_soundings():
     assert Precision.from_soundings(single) == Precision(1e-7, 0.0, 1e-7, False)
     noisy = Precision.from_soundings(np.array([1.0, 1.001, 1.002, 2.0, 4.0, 3.0]))
     assert noisy.noisy and noisy.round_off == pytest.approx(0.002 / 4)
+    assert Precision.from_soundings(np.array([1.0, 1.001, 1.002, 1e302, 4.0, 3.0])) == noisy
+
+
+def test_a_scarce_budget_evaluates_x0_once():
+    asked = []
+    auto(lambda points: asked.extend(points.tolist()) or blocks(points), 20, x0=OPTIMUM / 2)
+    assert asked.count((OPTIMUM / 2).tolist()) == 1
 
 
 def test_the_clocks_keep_to_the_shares_whatever_a_turn_takes():

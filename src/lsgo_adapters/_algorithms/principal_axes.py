@@ -103,6 +103,11 @@ class OnPrincipalAxes(Improver):
         super().__init__(task.box.centre)
         self.task, self.lines, self.basis, self.length = task, lines, basis, length
 
+    def forget(self) -> None:
+        if isinstance(self.child, Turn) and isinstance(self.child.search, Hessian):
+            self.basis.credit *= self.child.finished  # A measurement that was cut is due again.
+        super().forget()
+
     def next_child(self, last: Search | None) -> Search:
         if self.basis.credit <= 0:
             return Turn(Hessian(self.task, self.basis, self.best.point), self.best, np.inf)

@@ -14,7 +14,7 @@ from ..jso import JSO, JsoOptions
 from .arms import Arm, true_gain
 from .equipment import blocks_of, equip
 from .part import Part
-from .precision import Precision, soundings
+from .precision import LEAST_BUDGET, Precision, soundings
 from .restarts import Restarts
 from .schedule import Clocks, jso_share, shares
 from .structure import Look, Structure
@@ -43,7 +43,7 @@ class Auto(Improver):
     def __init__(self, task: Task, options: AutoOptions) -> None:
         super().__init__(task.box.centre)
         self.task = task
-        self.sounded = False
+        self.sounded = task.budget < LEAST_BUDGET
         self._begin(Precision())
         self.parts: dict[bytes, Part] = {}
         self.groups_named = 0

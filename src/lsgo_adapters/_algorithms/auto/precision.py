@@ -12,13 +12,11 @@ from ..._grouping.base import usable
 _REPEATS = 3
 _RANDOM = 3
 _DOUBLE, _SINGLE = 1e-15, 1e-7
-_LEAST_BUDGET = 20 * (_REPEATS + _RANDOM)
+LEAST_BUDGET = 20 * (_REPEATS + _RANDOM)
 
 
 def soundings(task: Task, start: Floats) -> Floats:
-    """The first points: the start several times and some random ones, if the budget allows."""
-    if task.budget < _LEAST_BUDGET:
-        return start[None]
+    """The first points: the start several times, and some random ones."""
     return np.vstack([np.tile(start, (_REPEATS, 1)), task.box.sample(task.rng, _RANDOM)])
 
 
@@ -35,10 +33,12 @@ class Precision:
 
     @classmethod
     def from_soundings(cls, values: Floats) -> Self:
-        if len(values) == 1 or not usable(values).all():
+        repeats, values = values[:_REPEATS], values[usable(values)]
+        if len(values) < _REPEATS:
             return cls()
         mantissas = np.frexp(values)[0]
         digits = _SINGLE if (mantissas == mantissas.astype(np.float32)).all() else _DOUBLE
-        noise, size = float(np.ptp(values[:_REPEATS])), float(np.abs(values).max())
+        noise = float(np.ptp(repeats)) if usable(repeats).all() else 0.0
+        size = float(np.abs(values).max())
         round_off = max(digits, min(noise / size, 1e-2)) if noise else digits
         return cls(digits, noise, round_off, round_off > max(10 * digits, 1e-10))
