@@ -1,13 +1,15 @@
 """What `auto` loses without each of its main parts, on generated instances.
 
-python benchmarks/auto_ablation.py
+python benchmarks/auto_ablation.py [CASE ...]
 """
 
-import argparse
+import sys
 from contextlib import ExitStack
+from functools import partial
 from unittest.mock import patch
 
 import numpy as np
+from scipy.stats import ortho_group
 
 import lsgo_adapters as lsgo
 from lsgo_adapters._algorithms.auto import method, structure
@@ -16,8 +18,26 @@ from lsgo_adapters._algorithms.auto.part import Part
 from lsgo_adapters._algorithms.auto.schedule import shares
 from lsgo_adapters.benchmarks import generated
 
-FUNCTIONS = (2, 3, 5, 8, 11, 15)
 SOLVED = 1e-8
+
+
+def like_cec2013(k, dimension, seed):
+    problem = generated(k, dimension, seed)
+    return problem, problem.bounds
+
+
+def kinks(seed):
+    """A rotated sum of absolute values in 100 variables."""
+    optimum = np.random.default_rng(seed).uniform(-4, 4, 100)
+    rotation = ortho_group.rvs(100, random_state=seed)
+    return lambda points: np.abs((points - optimum) @ rotation).sum(axis=1), [(-5, 5)] * 100
+
+
+# Each makes an objective and its bounds from a seed, and has a budget.
+CASES = {f"F{k}": (partial(like_cec2013, k, 400), 300_000) for k in (2, 5, 8, 11, 15)} | {
+    "F3": (partial(like_cec2013, 3, 100), 400_000),
+    "kinks": (kinks, 100_000),
+}
 
 
 def without_arms(word):
@@ -48,33 +68,22 @@ VARIANTS = {
 }
 
 
-def error(k, dimension, budget, seed):
-    problem = generated(k, dimension, seed)
-    result = lsgo.minimize(
-        problem, problem.bounds, budget=budget, seed=seed, vectorized=True, target=SOLVED
-    )
+def error(case, seed):
+    make, budget = CASES[case]
+    result = lsgo.minimize(*make(seed), budget=budget, seed=seed, vectorized=True, target=SOLVED)
     return result.fun if result.fun > SOLVED else 0.0
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--dimension", type=int, default=400)
-    parser.add_argument("--budget", type=float, default=3e5)
-    parser.add_argument("--runs", type=int, default=3)
-    asked = parser.parse_args()
-    print("| | " + " | ".join(f"F{k}" for k in FUNCTIONS) + " |")
-    print("|---" * (len(FUNCTIONS) + 1) + "|")
+def main(cases):
+    print("| | " + " | ".join(cases) + " |")
+    print("|---" * (len(cases) + 1) + "|")
     for name, patches in VARIANTS.items():
         with ExitStack() as stack:
             for change in patches:
                 stack.enter_context(change)
-            seeds = range(11, 11 + asked.runs)
-            medians = [
-                np.median([error(k, asked.dimension, asked.budget, seed) for seed in seeds])
-                for k in FUNCTIONS
-            ]
+            medians = [np.median([error(case, seed) for seed in (11, 12, 13)]) for case in cases]
         print(f"| {name} | " + " | ".join(f"{value:.2g}" for value in medians) + " |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or list(CASES))
