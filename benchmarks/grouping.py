@@ -22,6 +22,7 @@ PUBLISHED = {
     "rdg3": {13: 15988, 14: 16288},
     # The same table as RDG2's.
     "dg2": {number: 410_000 if number in (13, 14) else 500_000 for number in range(1, 16)},
+    "overlap": {},
 }  # fmt: skip
 
 
@@ -40,7 +41,7 @@ def main() -> None:
         print(f"{method:6}evaluations  published  ratio  groups  separable  blocks")
         for number in args.functions:
             problem = cec2013(number)
-            found = lsgo.decompose(problem, problem.bounds, method, vectorized=True)
+            found = lsgo.decompose(problem, problem.bounds, method, vectorized=True, seed=1)
             count = PUBLISHED[method].get(number)
             published = f"{count:11,}{found.nfev / count:7.3f}" if count else " " * 18
             print(
