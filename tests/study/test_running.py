@@ -22,8 +22,10 @@ from threadpoolctl import threadpool_info
 HERE = Path(__file__).parent
 
 def slow(f, bounds, budget, seed):
-    (HERE / f"worker-{os.getpid()}").touch()
-    time.sleep(0.02)
+    (HERE / f"worker-{os.getppid()}-{os.getpid()}").touch()
+    time.sleep(0.08)
+    while (HERE / "hold").exists():
+        time.sleep(0.01)
     f(np.random.uniform(*bounds.T, (budget, len(bounds))))
 
 def raises(f, bounds, budget, seed):
@@ -101,16 +103,19 @@ def test_kills_and_a_second_coordinator_lose_and_repeat_nothing(home, tmp_path):
         return path.read_bytes() if path.exists() else b""
 
     for victim in ("coordinator", "coordinator", "worker"):
-        for trace in home.glob("worker-*"):
-            trace.unlink()
         before = written()
+        (home / "hold").touch()
         with process("-c", COORDINATOR, home, tmp_path) as coordinator:
-            worker = wait_for(lambda: list(home.glob("worker-*")))[0]
-            with pytest.raises(BlockingIOError, match="Another `lsgo compare` is working"):
-                run(home, tmp_path)
+            try:
+                # Its own, since the workers of the last one outlive it for a moment.
+                worker = wait_for(lambda: list(home.glob(f"worker-{coordinator.pid}-*")))[0]
+                with pytest.raises(BlockingIOError, match="Another `lsgo compare` is working"):
+                    run(home, tmp_path)
+            finally:
+                (home / "hold").unlink()
             time.sleep(rng.uniform(0, 0.1))
             if victim == "worker":
-                os.kill(int(worker.name.partition("-")[2]), signal.SIGKILL)
+                os.kill(int(worker.name.rpartition("-")[2]), signal.SIGKILL)
                 assert coordinator.wait() == 0
         assert written().startswith(before)
         assert (written().count(b"\n") == 48) == (victim == "worker")
