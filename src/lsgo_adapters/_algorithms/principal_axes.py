@@ -43,7 +43,6 @@ class Hessian(Search):
         dimension = len(point)
         self.point += _OFFSET * task.rng.standard_normal(dimension) * task.box.width
         self.axes = np.eye(dimension) if basis.axes is None else basis.axes
-        basis.credit = basis.patience * (measuring_cost(dimension) + 50 * dimension)
         self.trial = True
         """A first pass along the axes alone chooses their spacings."""
         self._plan(np.full(dimension, _SPACING))
@@ -75,7 +74,7 @@ class Hessian(Search):
         dimension, rises = len(self.point), self.values[1:] - self.values[0]
         bends = rises[::2] + rises[1::2]
         if not usable(self.values).all() or (not self.trial and not bends.any()):
-            self.finished = True
+            self._finish()
         elif self.trial:
             wanted = min(_CLEARANCE * self.basis.round_off, 1.0) * abs(self.values[0])
             short = wanted / np.maximum(np.abs(bends), max(1e-6 * wanted, 5e-324))
@@ -89,8 +88,14 @@ class Hessian(Search):
             _, vectors = np.linalg.eigh(hessian / np.outer(self.spacings, self.spacings))
             self.basis.axes = vectors.T @ self.axes
             confirmed = np.abs(vectors).max(axis=0).min() > 0.999
+            self._finish()
             self.basis.patience = 2 * self.basis.patience if confirmed else 1.0
-            self.finished = True
+
+    def _finish(self) -> None:
+        """Credit comes only now, so a measurement that is cut short stays due."""
+        dimension = len(self.point)
+        self.basis.credit = self.basis.patience * (measuring_cost(dimension) + 50 * dimension)
+        self.finished = True
 
 
 class OnPrincipalAxes(Improver):
@@ -102,11 +107,6 @@ class OnPrincipalAxes(Improver):
     def __init__(self, task: Task, lines: Lines, basis: PrincipalAxes, length: int) -> None:
         super().__init__(task.box.centre)
         self.task, self.lines, self.basis, self.length = task, lines, basis, length
-
-    def forget(self) -> None:
-        if isinstance(self.child, Turn) and isinstance(self.child.search, Hessian):
-            self.basis.credit *= self.child.finished  # A measurement that was cut is due again.
-        super().forget()
 
     def next_child(self, last: Search | None) -> Search:
         if self.basis.credit <= 0:
