@@ -24,7 +24,10 @@ def fold(centre: Floats, scales: Floats, steps: Floats, low: Floats, high: Float
             margin = _MARGIN * (high[i] - low[i])
             if not low[i] + margin <= x <= high[i] - margin:
                 span = high[i] - low[i] + 2 * margin
-                depth = abs(x - low[i] + margin) % (2 * span)
+                depth = abs(x - low[i] + margin)
+                # Under an `if`, the compiler takes this slow remainder for every variable.
+                while depth >= 2 * span:
+                    depth %= 2 * span
                 depth = min(depth, 2 * span - depth)
                 if depth < 2 * margin:
                     x = low[i] + depth * depth / (4 * margin)
