@@ -1,6 +1,9 @@
 """Limits that keep a run inside the machine's memory."""
 
+import functools
 import os
+
+import numpy as np
 
 _ASSUMED_BYTES = 16 * 2**30
 
@@ -8,6 +11,16 @@ _ASSUMED_BYTES = 16 * 2**30
 def rows_per_piece(dimension: int) -> int:
     """The most points to build at once: about a megabyte, but enough to share among workers."""
     return max(128, 2**17 // max(dimension, 1))
+
+
+@functools.cache
+def reuse_freed_pieces() -> None:
+    """Keep glibc from returning each freed piece to the system, which costs a fifth of a run.
+
+    It holds on to twice the largest block that has been freed: see M_MMAP_THRESHOLD in mallopt(3).
+    This block is never written, so it takes no memory, and other allocators ignore it.
+    """
+    np.empty(2**23, dtype=np.uint8)
 
 
 def require_memory(numbers: float, what: str, instead: str) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from .box import Box
 from .frame import Frame
 from .jit import kernel
-from .memory import rows_per_piece
+from .memory import reuse_freed_pieces, rows_per_piece
 from .options import parse_number
 from .result import Result
 from .search import FAILED, Evaluate, Pieces, Search, Task
@@ -64,6 +64,7 @@ class Run:
         self._remark = ""
         self._to_beat = math.inf
         self._has_best = False
+        reuse_freed_pieces()
         self._rows = rows_per_piece(self.box.dimension)
         self._asked: Floats | None = None
         self._adopted: list[tuple[Floats, float]] = []
