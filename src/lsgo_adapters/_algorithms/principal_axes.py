@@ -54,16 +54,17 @@ class Hessian(Search):
         self.steps = np.vstack([spacings[:, None] * self.axes * box.width, np.zeros(dimension)])
         margin = 2 * np.abs(self.steps).max(axis=0)
         self.centre = np.clip(self.point, box.low + margin, box.high - margin)
-        self.values = np.zeros(1 + (2 * dimension if self.trial else dimension * (dimension + 1)))
+        # The pairs of steps to add: none, then each alone, and after the trial each with another.
+        first, second = np.triu_indices(0 if self.trial else dimension, 1)
+        self.first = np.concatenate([[dimension], np.arange(dimension), first])
+        self.second = np.concatenate([np.full(dimension + 1, dimension), second])
+        self.values = np.zeros(2 * len(self.first) - 1)
 
     def ask(self) -> Floats:
         dimension = len(self.point)
-        first, second = np.triu_indices(0 if self.trial else dimension, 1)
-        first = np.concatenate([[dimension], np.arange(dimension), first])
-        second = np.concatenate([np.full(dimension + 1, dimension), second])
         rows = np.arange(self.told, min(self.told + rows_per_piece(dimension), len(self.values)))
         pairs, signs = (rows + 1) // 2, 1 - 2 * (rows % 2)
-        steps = self.steps[first[pairs]] + self.steps[second[pairs]]
+        steps = self.steps[self.first[pairs]] + self.steps[self.second[pairs]]
         return self.box.clip(self.centre + signs[:, None] * steps)
 
     def tell(self, values: Floats) -> None:
@@ -82,7 +83,7 @@ class Hessian(Search):
             self._plan(np.clip(_SPACING * np.sqrt(short), _SPACING, _WIDEST))
         else:
             bends /= np.abs(bends).max()
-            first, second = np.triu_indices(dimension, 1)
+            first, second = self.first[dimension + 1 :], self.second[dimension + 1 :]
             hessian = np.diag(bends[:dimension])
             hessian[second, first] = (bends[dimension:] - bends[first] - bends[second]) / 2
             _, vectors = np.linalg.eigh(hessian / np.outer(self.spacings, self.spacings))

@@ -54,7 +54,8 @@ class Box:
         return Box(self.low[variables], self.high[variables])
 
     def clip(self, points: Floats) -> Floats:
-        return np.minimum(np.maximum(points, self.low), self.high)
+        raised: Floats = np.maximum(points, self.low)
+        return np.minimum(raised, self.high, out=raised)
 
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
         """Draw `count` uniform points, one per row."""
