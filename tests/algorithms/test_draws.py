@@ -21,6 +21,17 @@ def test_draws_follow_their_law(draw, law):
     assert stats.kstest([draw(stream) for _ in range(20_000)], law).pvalue > 1e-3
 
 
+def test_many_normals_follow_the_bell_into_both_tails_and_are_unrelated():
+    count = 4_000_000
+    drawn = draws.normals(draws.new_stream(np.random.default_rng(0)), count)
+    edges = np.concatenate([[-np.inf], np.linspace(-4.4, 4.4, 89), [np.inf]])
+    expected = count * np.diff(stats.norm.cdf(edges))
+    assert stats.chisquare(np.histogram(drawn, edges)[0], expected).pvalue > 1e-3
+    tail = abs(drawn[abs(drawn) > 3.66])
+    assert stats.kstest(tail, stats.truncnorm(3.66, np.inf).cdf).pvalue > 1e-3
+    assert abs(np.corrcoef(drawn[1:], drawn[:-1])[0, 1]) < 0.002
+
+
 def test_words_are_uniform_and_unrelated_to_their_neighbours():
     words = np.array([draws.word(12345, index) for index in range(20_000)]) / 2**32
     assert stats.kstest(words, "uniform").pvalue > 1e-3

@@ -7,6 +7,7 @@ import numpy as np
 from .._core.jit import kernel
 from .._core.search import FAILED, Search, Task
 from .._core.types import Floats, Indices
+from .draws import new_stream, normals
 from .folding import fold, unfold
 
 _SMALLEST_STEP = 1e-17
@@ -57,7 +58,7 @@ class Strategy(Search):
     """
 
     def __init__(self, task: Task, mean: Floats, step: float, population: int, full: bool) -> None:
-        self.box, self.width, self.rng = task.box, task.box.width, task.rng
+        self.box, self.width, self.stream = task.box, task.box.width, new_stream(task.rng)
         n = task.box.dimension
         self.population, self.full, self.step = population, full, step
         self.rates = Rates(n, population, full)
@@ -88,7 +89,8 @@ class Strategy(Search):
         self.level, self.lowest = None, FAILED
 
     def ask(self) -> Floats:
-        self.normals = self.rng.standard_normal((self.population, len(self.mean)))
+        count = self.population
+        self.normals = normals(self.stream, count * len(self.mean)).reshape(count, -1)
         self.steps = self.normals @ self.factor.T if self.full else self.normals * self.factor
         return fold(self.mean, self.step * self.width, self.steps, self.box.low, self.box.high)
 

@@ -11,8 +11,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.jit import kernel
+from .._core.types import Floats
 
 Stream: TypeAlias = NDArray[np.uint64]
+
+_LAYERS = 256
+_TAIL = 3.6541528853610088
+"""Where the tail starts, if 256 layers of equal area are to cover the bell exactly."""
+
+
+def _layer_widths() -> Floats:
+    """From the bottom layer, whose width stands in for the tail as well, to 0 above the top."""
+    height = math.exp(-(_TAIL**2) / 2)
+    area = _TAIL * height + math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2))
+    widths = [area / height, _TAIL]
+    while len(widths) < _LAYERS:
+        height += area / widths[-1]
+        widths.append(math.sqrt(-2 * math.log(height)))
+    return np.array([*widths, 0.0])
+
+
+_WIDTHS = _layer_widths()
 
 
 def new_stream(rng: np.random.Generator) -> Stream:
@@ -39,6 +58,36 @@ def below(stream: Stream, count: int) -> int:
 def normal(stream: Stream) -> float:
     radius = math.sqrt(-2 * math.log(1 - uniform(stream)))
     return radius * math.cos(2 * math.pi * uniform(stream))
+
+
+@kernel()
+def normals(stream: Stream, count: int) -> Floats:
+    """Draw many, several times faster than `normal` or NumPy, by Marsaglia and Tsang's ziggurat."""
+    draws = np.empty(count)
+    done = 0
+    while done < count:
+        place = uniform(stream) * _LAYERS
+        layer = int(place)
+        x = (2 * (place - layer) - 1) * _WIDTHS[layer]
+        if abs(x) >= _WIDTHS[layer + 1]:
+            if layer == 0:
+                x = math.copysign(_tail(stream), x)
+            else:
+                floor = math.exp(-(_WIDTHS[layer] ** 2) / 2)
+                ceiling = math.exp(-(_WIDTHS[layer + 1] ** 2) / 2)
+                if floor + uniform(stream) * (ceiling - floor) >= math.exp(-x * x / 2):
+                    continue
+        draws[done] = x
+        done += 1
+    return draws
+
+
+@kernel()
+def _tail(stream: Stream) -> float:
+    while True:
+        x = math.sqrt(_TAIL**2 - 2 * math.log(1 - uniform(stream)))
+        if uniform(stream) * x < _TAIL:
+            return x
 
 
 @kernel()

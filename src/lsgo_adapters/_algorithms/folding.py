@@ -22,21 +22,18 @@ def fold(centre: Floats, scales: Floats, steps: Floats, low: Floats, high: Float
         for i in range(len(centre)):
             x = centre[i] + scales[i] * steps[row, i]
             margin = _MARGIN * (high[i] - low[i])
-            if not low[i] + margin <= x <= high[i] - margin:
-                span = high[i] - low[i] + 2 * margin
-                depth = abs(x - low[i] + margin)
-                # Under an `if`, the compiler takes this slow remainder for every variable.
-                while depth >= 2 * span:
-                    depth %= 2 * span
-                depth = min(depth, 2 * span - depth)
-                if depth < 2 * margin:
-                    x = low[i] + depth * depth / (4 * margin)
-                elif span - depth < 2 * margin:
-                    x = high[i] - (span - depth) * (span - depth) / (4 * margin)
-                else:
-                    x = low[i] - margin + depth
-                x = min(max(x, low[i]), high[i])
-            points[row, i] = x
+            span = high[i] - low[i] + 2 * margin
+            depth = x - low[i] + margin
+            # Not `%`, which is a call into C, and would keep this loop out of vector registers.
+            depth = abs(depth - 2 * span * np.rint(depth / (2 * span)))
+            if depth < 2 * margin:
+                image = low[i] + depth * depth / (4 * margin)
+            elif span - depth < 2 * margin:
+                image = high[i] - (span - depth) * (span - depth) / (4 * margin)
+            else:
+                image = low[i] - margin + depth
+            inside = (low[i] + margin <= x) & (x <= high[i] - margin)
+            points[row, i] = x if inside else min(max(image, low[i]), high[i])
     return points
 
 
