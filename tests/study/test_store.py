@@ -107,3 +107,18 @@ def test_a_later_format_is_refused(tmp_path):
     (tmp_path / "runs.jsonl").write_text('{"format":2}\n')
     with pytest.raises(ValueError, match="upgrade lsgo-adapters"):
         Store(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("cpuinfo", "name"),
+    [
+        (
+            "cpu family\t: 25\nmodel\t\t: 1\nmodel name\t: AMD EPYC \nstepping\t: 1\n",
+            "AMD EPYC (family 25, model 1)",
+        ),
+        ("model name\t: ARMv7 Processor\nCPU part\t: 0xd08\n", "ARMv7 Processor"),
+        ("processor\t: 0\nmodel name\t:\nBogoMIPS\t: 50.00\n", ""),
+    ],
+)
+def test_processors_of_one_name_are_told_apart_by_generation(cpuinfo, name):
+    assert _records.processor_name(cpuinfo) == name

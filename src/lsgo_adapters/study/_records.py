@@ -98,9 +98,18 @@ def _version(package: str) -> str:
 @functools.cache
 def _machine() -> str:
     listing = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.+)", listing.read_text()) if listing.exists() else None
-    processor = model[1].strip() if model else platform.processor()
-    return ", ".join(filter(None, [processor, f"{platform.system()} {platform.machine()}"]))
+    processor = processor_name(listing.read_text() if listing.exists() else "")
+    system = f"{platform.system()} {platform.machine()}"
+    return ", ".join(filter(None, [processor or platform.processor(), system]))
+
+
+def processor_name(cpuinfo: str) -> str:
+    """With the family and model, as virtual machines give one name to several generations."""
+    fields = dict(re.findall(r"^(model name|cpu family|model)[ \t]*: *(.*\S)", cpuinfo, re.M))
+    name: str = fields.get("model name", "")
+    if name and "cpu family" in fields and "model" in fields:
+        return f"{name} (family {fields['cpu family']}, model {fields['model']})"
+    return name
 
 
 def public_message(error: BaseException) -> str:
