@@ -3,13 +3,17 @@
     python benchmarks/de_speed.py
 
 Each side minimises a sphere, and is charged its processor time outside the objective, best of
-two rounds. Ours includes the bookkeeping and the copy of each batch that the objective gets.
+three rounds. Ours includes the bookkeeping and the copy of each batch that the objective gets.
 minionpy hands its points over as Python lists. The second ratio leaves that cost out, by taking
 off the time that NumPy needs to make the same lists.
+
+Each side has a process of its own, because our runs make the allocator keep freed arrays, and that
+speeds SciPy up too. `scipy_reusing` is SciPy with that help.
 """
 
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -19,8 +23,9 @@ from scipy.optimize import differential_evolution
 
 import lsgo_adapters as lsgo
 from lsgo_adapters._algorithms.jso import JSO
+from lsgo_adapters._core.memory import reuse_freed_pieces
 
-ROUNDS = 2
+ROUNDS = 3
 
 
 class Sphere:
@@ -63,6 +68,11 @@ def scipy_de(sphere: Sphere, bounds: list, budget: int, size: int) -> None:
     )
 
 
+def scipy_reusing(sphere: Sphere, bounds: list, budget: int, size: int) -> None:
+    reuse_freed_pieces()
+    scipy_de(sphere, bounds, budget, size)
+
+
 def minion_jso(sphere: Sphere, bounds: list, budget: int, size: int | None) -> None:
     options = {"x_tol": -1.0, "population_size": size or 0}
     minionpy.jSO(sphere, bounds, maxevals=budget, seed=1, options=options).optimize()
@@ -77,21 +87,25 @@ def microseconds(run: Callable[..., None], dimension: int, budget: int, size: in
     return [1e6 * seconds / sphere.evaluations for seconds in (own, own - sphere.listing_seconds)]
 
 
+def best_in_new_process(*case: Any) -> list:
+    with ProcessPoolExecutor(1) as process:
+        rounds = [process.submit(microseconds, *case).result() for _ in range(ROUNDS)]
+    return list(np.min(rounds, axis=0))
+
+
 def main() -> None:
     print("Microseconds an evaluation. A size of None is each side's default.")
     for method, peer, dimension, budget, size in (
         ("shade", scipy_de, 1000, 20_000, 100),
+        ("shade", scipy_reusing, 1000, 20_000, 100),
         ("jso", minion_jso, 30, 100_000, None),
         ("jso", minion_jso, 1000, 100_000, None),
         ("jso", minion_jso, 1000, 100_000, JSO.published_size(1000)),
     ):
-        rounds = [
-            [microseconds(run, dimension, budget, size) for run in (peer, partial(ours, method))]
-            for _ in range(ROUNDS)
-        ]
-        (theirs, without_lists), (mine, _) = np.min(rounds, axis=0)
+        theirs, without_lists = best_in_new_process(peer, dimension, budget, size)
+        mine, _ = best_in_new_process(partial(ours, method), dimension, budget, size)
         print(
-            f"D = {dimension:4}, size {size!s:>4}: {peer.__name__:>10} {theirs:6.2f}, "
+            f"D = {dimension:4}, size {size!s:>4}: {peer.__name__:>13} {theirs:6.2f}, "
             f"{method:>5} {mine:5.2f}, ratio {theirs / mine:5.1f}, "
             f"without lists {without_lists / mine:5.1f}",
             flush=True,
