@@ -13,12 +13,12 @@ speeds SciPy up too. `scipy_reusing` is SciPy with that help.
 
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any
 
 import minionpy
 import numpy as np
+from isolation import in_new_process
 from scipy.optimize import differential_evolution
 
 import lsgo_adapters as lsgo
@@ -87,10 +87,8 @@ def microseconds(run: Callable[..., None], dimension: int, budget: int, size: in
     return [1e6 * seconds / sphere.evaluations for seconds in (own, own - sphere.listing_seconds)]
 
 
-def best_in_new_process(*case: Any) -> list:
-    with ProcessPoolExecutor(1) as process:
-        rounds = [process.submit(microseconds, *case).result() for _ in range(ROUNDS)]
-    return list(np.min(rounds, axis=0))
+def best_of_rounds(*case: Any) -> list:
+    return list(np.min([microseconds(*case) for _ in range(ROUNDS)], axis=0))
 
 
 def main() -> None:
@@ -102,8 +100,8 @@ def main() -> None:
         ("jso", minion_jso, 1000, 100_000, None),
         ("jso", minion_jso, 1000, 100_000, JSO.published_size(1000)),
     ):
-        theirs, without_lists = best_in_new_process(peer, dimension, budget, size)
-        mine, _ = best_in_new_process(partial(ours, method), dimension, budget, size)
+        theirs, without_lists = in_new_process(best_of_rounds, peer, dimension, budget, size)
+        mine, _ = in_new_process(best_of_rounds, partial(ours, method), dimension, budget, size)
         print(
             f"D = {dimension:4}, size {size!s:>4}: {peer.__name__:>13} {theirs:6.2f}, "
             f"{method:>5} {mine:5.2f}, ratio {theirs / mine:5.1f}, "

@@ -9,11 +9,10 @@ import random
 import resource
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
 
 import numpy as np
+from isolation import in_new_process
 
 DIMENSION = 1000
 POPULATION = 100
@@ -123,8 +122,7 @@ def show_memory():
     ]
     print(f"{'in pymoo':16}{'evaluations':>12}{'D':>8}{'peak MB':>9}")
     for method, evaluations, dimension in runs:
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            peak = pool.submit(peak_megabytes, method, evaluations, dimension).result()
+        peak = in_new_process(peak_megabytes, method, evaluations, dimension)
         print(f"{method:16}{evaluations:12,}{dimension:8,}{peak:9.0f}", flush=True)
 
 

@@ -9,13 +9,12 @@ NumPy and Numba in it; "growth" is the part that came after a small run had load
 Time is processor time outside the objective, which is a sum of coupled blocks of 50 variables.
 """
 
-import multiprocessing
 import resource
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
+from isolation import in_new_process
 
 import lsgo_adapters as lsgo
 
@@ -89,8 +88,7 @@ def main(kind: str = "", *given: str) -> None:
     print(f"{'Method':<16}{'Host':<8}{'D':>7} Evaluations  Peak MB  Growth MB  µs/evaluation")
     for method in methods:
         for host, dimension, budget in cases:
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-                print(process.submit(measure, host, method, dimension, budget).result(), flush=True)
+            print(in_new_process(measure, host, method, dimension, budget), flush=True)
 
 
 if __name__ == "__main__":
