@@ -58,6 +58,8 @@ class Search(ABC):
     """True while a pause would waste evaluations, as in the middle of a gradient."""
     finding_groups = False
     """True while `forget` would cut a decomposition short. The layers wait for its end."""
+    streak = 0.0
+    """About how many of its latest steps found the objective as smooth as it assumes."""
     batch_size = 1
     """How many points it means to be evaluated at once. A run cuts no batch to fewer."""
 

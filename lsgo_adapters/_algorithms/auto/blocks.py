@@ -83,7 +83,7 @@ class Structure:
         """Each part's name, its variables, and whether they interact. A name is never reused."""
         dimension, parts = self.task.box.dimension, []
         blocks = blocks_of(self.groups, dimension, self.tuning)
-        if blocks and len(rest := left_out(self.groups, dimension)):
+        if self.spent and len(rest := left_out(self.groups, dimension)):
             parts.append((self._name("separable", rest), rest, False))
         parts += [(self._name("block", block), block, True) for block in blocks]
         # All variables are one more part, in case the blocks are wrong.

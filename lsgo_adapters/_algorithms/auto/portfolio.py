@@ -179,5 +179,6 @@ class Auto(Search):
         for name, variables, coupled in self.structure.parts():
             task = self.task if variables is None else self.task.restrict(variables)
             axes = PrincipalAxes(self.precision.round_off)
-            parts.append(Part(name, variables, coupled, task, self.tuning, self.batch_size, axes))
+            settings = self.tuning, self.batch_size, axes, self.precision.noisy
+            parts.append(Part(name, variables, coupled, task, *settings))
         self.track.arrange(parts)

@@ -57,20 +57,19 @@ class Race:
         left = budget - spent if spent < budget else spent
         if self.opening:
             return "opening", self.opening.pop(0)
-        runners, scale = [runner for runner in self.runners if runner.share], self.scale
+        runners, scale, tuning = [r for r in self.runners if r.share], self.scale, self.tuning
         claims = {"rotation": min(runners, key=lambda runner: runner.due)}
         # The parts take a search's share between them.
         parts = Counter(runner.entry.name for runner in runners)
         self.shares = {"rotation": sum(r.share / parts[r.entry.name] for r in runners)}
-        gaining = max(runners, key=lambda runner: runner.gaining(scale))
-        if gaining.gaining(scale) * left > self.tuning.least_forecast and self.tuning.gain_share:
-            claims["gain"], self.shares["gain"] = gaining, self.tuning.gain_share
-        promising = max(runners, key=lambda runner: runner.forecast(scale, left))
-        if (
-            promising.forecast(scale, left) > self.tuning.least_forecast
-            and self.tuning.forecast_share
+        moving = [runner for runner in runners if runner.fall]
+        for name, share, promises in (
+            ("gain", tuning.gain_share, [r.gaining(scale) * left for r in moving]),
+            ("forecast", tuning.forecast_share, [r.forecast(scale, left) for r in moving]),
         ):
-            claims["forecast"], self.shares["forecast"] = promising, self.tuning.forecast_share
+            if share and (most := max(promises, default=0.0)) > tuning.least_forecast:
+                claims[name] = leader = moving[promises.index(most)]
+                self.shares[name] = share * leader.credit(*tuning.streak_share)
         claim = max(claims, key=lambda name: self.owed[name])
         return claim, claims[claim]
 

@@ -34,7 +34,7 @@ class Runner:
 
     def restart(self) -> None:
         self.search: Search | None = None
-        self.spent = 0
+        self.spent, self.streak = 0, 0.0
         self.turns: deque[tuple[int, float]] = deque()
         """The evaluations of each recent turn, and how far its values fell in it."""
         self.window, self.fall = 1, 0.0
@@ -67,8 +67,9 @@ class Runner:
         self.total, self.idle = self.total + turn.spent, 0 if gain else self.idle + turn.spent
         self.spent, self.height = self.spent + turn.spent, height
         self.left_at = turn.best.value if gain else lane.base
+        self.streak = 0.0 if apart else turn.search.streak
         self.reshare()
-        if apart:
+        if apart and self.part.noisy:
             centre = lane.rows.mean(axis=0)
             old = centre if self.centre is None else self.centre
             self.centre = old + tuning.averaging * (centre - old)
@@ -97,12 +98,17 @@ class Runner:
         waned = max(patience / max(self.idle, patience), tuning.least_trust)
         self.trust = waned if entry.plan is None else float(self.total < entry.plan)
 
+    def credit(self, steps: float, most: float) -> float:
+        """A factor that grows from 1 with its streak of smooth steps."""
+        return min(1 + self.streak / steps, most)
+
     def pace(self, scale: float) -> float:
         """How fast the logarithm of its height above the floor fell, for each evaluation."""
         if not self.fall:
             return 0.0
         ratio = min(self.fall / (scale + self.height), 1e300)
-        return self.trust * self.entry.momentum * math.log1p(ratio) / max(self.window, 1)
+        weight = self.trust * self.entry.momentum * self.credit(*self.part.tuning.streak_pace)
+        return weight * math.log1p(ratio) / max(self.window, 1)
 
     def gaining(self, scale: float) -> float:
         """Its pace, if that is the incumbent's too."""

@@ -8,7 +8,6 @@ from ..._search.compose import Incumbent
 from ..._search.protocol import Search, Task
 from ..._support.types import Floats, Indices
 from ..de.jso import JSO, JsoOptions
-from ..de.shade import SHADE, ShadeOptions
 from ..es.gaussian import default_population
 from ..es.mirrored import MirroredFull, MirroredLimited
 from ..es.restarted import grown
@@ -30,6 +29,7 @@ class Part:
     tuning: Tuning
     batch_size: int
     axes: PrincipalAxes
+    noisy: bool
 
     @property
     def size(self) -> int:
@@ -71,16 +71,14 @@ def table(part: Part) -> list[Entry]:
     axial = whole or not coupled or not small
     hessian = measuring_cost(n)
     principal = coupled and small and t.hessian_budget * hessian < part.task.budget
-    generations = part.task.budget >= t.shade_budget * n
     entries = [
         Entry("l-bfgs", _descent, t.l_bfgs * coupled, opens=True, momentum=t.momentum),
         Entry("sweep", _sweep, t.sweep * axial, opens=True),
-        Entry("hop", _hop, t.hop * axial, momentum=t.luck),
+        Entry("hop", _hop, t.hop * axial if coupled else t.separable_hop, momentum=t.luck),
         Entry("principal sweep", _principal_sweep, t.principal_sweep * principal, outlay=hessian),
         Entry("principal hop", _principal_hop, t.principal_hop * principal, outlay=hessian),
-        Entry("near es", _near_strategy, t.near_es, apart=True, momentum=t.optimism),
-        Entry("wide es", _wide_strategy, t.wide_es, apart=True, momentum=t.optimism),
-        Entry("shade", _shade, t.shade * whole * generations, apart=True, momentum=t.optimism),
+        Entry("near es", _near_strategy, t.near_es * coupled, apart=True, momentum=t.optimism),
+        Entry("wide es", _wide_strategy, t.wide_es * coupled, apart=True, momentum=t.optimism),
         Entry("restarts", _restart, t.restarts * whole, apart=True),
         Entry("jso", _jso, _jso_share(part) * whole, apart=True, plan=_jso_budget(part)),
     ]
@@ -96,10 +94,6 @@ def _restart(part: Part, start: Floats, runs: int) -> Search:
     descent = _descent(part, start, runs)
     descent.best = Incumbent(_anywhere(part))
     return descent
-
-
-def _shade(part: Part, start: Floats, runs: int) -> Search:
-    return SHADE(part.task, ShadeOptions(pop_size=part.tuning.shade_size))
 
 
 def _sweep(part: Part, start: Floats, runs: int) -> Search:

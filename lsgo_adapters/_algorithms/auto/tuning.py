@@ -14,7 +14,7 @@ class Tuning:
     gain_share: float = 25
     """For the search that is lowering the incumbent fastest."""
     l_bfgs: float = 4
-    """This and the next nine are each search's share of the rotation. 0 leaves it out."""
+    """This and the next eight are each search's share of the rotation. 0 leaves it out."""
     sweep: float = 1.5
     hop: float = 4
     principal_sweep: float = 2
@@ -22,8 +22,9 @@ class Tuning:
     near_es: float = 10
     wide_es: float = 22
     restarts: float = 3
-    shade: float = 6
     jso: float = 200
+    separable_hop: float = 60
+    """The share of `hop` where no variables interact, as a scan of each is then a global search."""
     patience: float = 2.5
     """Trust in a search wanes once it has spent its share times this times n without a gain..."""
     least_trust: float = 0.1
@@ -34,8 +35,12 @@ class Tuning:
     """Its least and most as shares of the budget. The two mosts prevail."""
     optimism: float = 1.5
     """A strategy's pace counts so many times, as it does not slow down as others do."""
-    momentum: float = 3
+    momentum: float = 1.5
     """L-BFGS's pace counts so many times, as its turns build on each other."""
+    streak_pace: tuple[float, float] = (4, 6)
+    """Each so many smooth steps in a row count its pace once more, up to so many times..."""
+    streak_share: tuple[float, float] = (10, 20)
+    """...and likewise the share of a claim that it holds. A smooth descent seldom wastes a turn."""
     luck: float = 0.4
     """The pace of hops along the variables counts so many times, as a find is not repeated."""
     window: float = 0.3
@@ -72,10 +77,6 @@ class Tuning:
     """A full covariance needs so many times n² evaluations in the budget."""
     hessian_budget: float = 15
     """And a Hessian so many times its cost."""
-    shade_size: int = 50
-    """SHADE's population."""
-    shade_budget: float = 300
-    """The evaluations for each variable that SHADE needs in the budget."""
     jso_budgets: tuple[float, float] = (45, 200)
     """In units of D², the budgets between which jSO's share rises from nothing to all of it."""
 

@@ -27,6 +27,10 @@ _POOR_STEPS = 3
 """So many in a row end the descent."""
 _SHALLOW = 0.05
 """A step is poor if it brings under this share of the fall that the slope foretold."""
+_PARABOLIC = 0.15
+"""At the bottom of a parabola that share is a half. A step within this of it was smooth."""
+_FADE = 0.8
+"""The factor on the streak after a step that was not."""
 _LENGTHS = 2.0 ** np.array([0, -1, 1, -2, 2, -0.5, 0.5, -3, 3, -1.5, 1.5, -4, 4, -6, -8, -11, -14])
 """The steps that a line search tries at once, as far as `batch_size` goes."""
 
@@ -141,8 +145,11 @@ class Descent(Search):
             if line.onward and line.onward != line.best:
                 point = self.box.clip(self.base.point + line.onward * self.step)
                 self.onward = Incumbent(point, self.tried[line.onward])
-            shallow = line.changes[line.best] > _SHALLOW * line.slope * line.best
-            self._end_step(shallow or not line.onward)
+            foretold = line.slope * line.best
+            share = line.changes[line.best] / foretold if foretold else 0.0
+            smooth = abs(share - 0.5) < _PARABOLIC and not self.central
+            self.streak = self.streak + 1 if smooth else _FADE * self.streak
+            self._end_step(share < _SHALLOW or not line.onward)
 
     def _end_step(self, poor: bool) -> None:
         self.differences = self.line = None
@@ -161,7 +168,7 @@ class Descent(Search):
             self.misled = 0
         self.poor_steps = self.poor_steps + 1 if poor else 0
         if poor:
-            self.previous = None
+            self.previous, self.streak = None, 0.0
         else:
             moved = (self.best.point - self.base.point) / self.ranges
             self.stride = min(math.sqrt(moved @ moved / len(moved)), _WIDEST) or self.stride

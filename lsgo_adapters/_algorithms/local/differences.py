@@ -6,6 +6,7 @@ from ..._grouping.base import usable
 from ..._problem.box import Box
 from ..._search.compose import Incumbent
 from ..._search.protocol import Search
+from ..._support.jit import kernel
 from ..._support.types import Floats
 
 _JUMP = 100.0
@@ -41,24 +42,33 @@ class Differences(Search):
         return points
 
     def tell(self, values: Floats) -> None:
-        places, self.waiting = np.split(self.waiting, [len(values)])
+        places, self.waiting = self.waiting[: len(values)], self.waiting[len(values) :]
         self.rises.flat[places] = values - self.base.value
-        if not len(self.waiting) and places[-1] < self.box.dimension:
-            self.waiting = self.box.dimension + np.flatnonzero(~self._trusted()[0])
+        if not len(self.waiting):
+            usual = min(np.sort(np.abs(self.rises[0])).item(self.box.dimension // 2), 1e300)
+            limit = _JUMP * (abs(self.base.value) + usual)
+            self.trusted = usable(self.rises) & (self.rises <= limit)
+            if places[-1] < self.box.dimension:
+                self.waiting = self.box.dimension + np.flatnonzero(~self.trusted[0])
         self.finished = not len(self.waiting)
 
     def gradient(self) -> tuple[Floats, float]:
         """The gradient, and the unit of value that it is in, which is 0 on a plateau."""
         runs = (self.probes - self.base.point) / self.box.width
-        trusted = self._trusted() & (runs != 0)
-        rises = np.where(trusted, self.rises, 0.0)
+        rises = np.where(self.trusted, self.rises, 0.0)
+        runs *= self.trusted
         unit = float(np.abs(rises).max())
-        slopes = rises / (unit or 1.0) / np.where(trusted, runs, 1.0)
-        both = trusted.all(axis=0) & (runs[0] != runs[1])
-        # The slope at the base of the parabola through the base and both probes.
-        central = (slopes[0] * runs[1] - slopes[1] * runs[0]) / np.where(both, runs[1] - runs[0], 1)
-        return np.where(both, central, np.where(trusted[0], slopes[0], slopes[1])), unit
+        return _slopes(rises / (unit or 1.0), runs), unit
 
-    def _trusted(self) -> Floats:
-        usual = min(float(np.median(np.abs(self.rises[0]))), 1e300)
-        return usable(self.rises) & (self.rises <= _JUMP * (abs(self.base.value) + usual))
+
+@kernel()
+def _slopes(rises: Floats, runs: Floats) -> Floats:
+    """At the base, of the line or the parabola through it and the probes whose run is not 0."""
+    slopes = np.zeros(runs.shape[1])
+    for i in range(len(slopes)):
+        a, b = runs[0, i], runs[1, i]
+        if a and b and a != b:
+            slopes[i] = (rises[0, i] / a * b - rises[1, i] / b * a) / (b - a)
+        elif a or b:
+            slopes[i] = rises[0, i] / a if a else rises[1, i] / b
+    return slopes
