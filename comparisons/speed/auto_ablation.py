@@ -22,14 +22,14 @@ D = 50
 WITHOUT = {
     "nothing": Tuning(),
     "forecast": Tuning(forecast_share=0),
+    "streaks": Tuning(streak_pace=(math.inf, 1), streak_share=(math.inf, 1)),
     "blocks": Tuning(grouping_budget=math.inf),
     "l-bfgs": Tuning(l_bfgs=0),
     "sweep": Tuning(sweep=0),
-    "hop": Tuning(hop=0),
+    "hop": Tuning(hop=0, separable_hop=0),
     "principal": Tuning(principal_sweep=0, principal_hop=0),
     "near es": Tuning(near_es=0),
     "wide es": Tuning(wide_es=0),
-    "shade": Tuning(shade=0),
     "restarts": Tuning(restarts=0),
     "jso": Tuning(jso=0),
 }
@@ -96,9 +96,10 @@ BENCHMARKS = {
     "applied:rover@100": 10_000,
     "applied:network@120": 12_000,
     "applied:fir-filter@80": 40_000,
-    "cec2011:17": 60_000,
-    "bbob:22@20": 20_000,
-    "cec2017:17@10": 50_000,
+    "cec2011:18": 96_000,
+    "bbob:8@60": 30_000,
+    "bbob:17@40": 40_000,
+    "cec2017:15@10": 100_000,
 }
 CASES = {kind: partial(trouble, kind) for kind in TROUBLES} | {
     name: partial(benchmark, name, budget) for name, budget in BENCHMARKS.items()

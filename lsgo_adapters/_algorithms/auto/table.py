@@ -127,7 +127,7 @@ def _strategy(part: Part, mean: Floats, step: float, growth: float, runs: int) -
     for _ in range(runs):
         population = grown(population, growth, n)
     full = n <= t.largest_matrix and part.task.budget >= t.covariance_budget * n * n
-    strategy = MirroredFull if full and part.coupled else MirroredLimited
+    strategy = MirroredFull if full else MirroredLimited
     return strategy(part.task, mean, step, population + population % 2)
 
 

@@ -119,6 +119,17 @@ def test_a_dense_problem_is_one_group_after_a_few_tests():
     assert spending(result)["overlap"] == 2 * (1 + 3 * Tuning().pair_tests)
 
 
+def test_a_separable_rugged_problem_is_solved_by_hops():
+    def rastrigin(points):
+        z = points - OPTIMUM
+        return (z**2 + 10 * (1 - np.cos(2 * np.pi * z))).sum(axis=1)
+
+    result = auto(rastrigin, 600 * D)
+    busiest = max(result.details["searches"], key=lambda row: row["evaluations"])
+    assert (busiest["part"].split()[0], busiest["search"]) == ("separable", "hop")
+    assert result.fun < 1e-8
+
+
 def test_a_maximum_is_not_taken_for_a_sum_of_blocks():
     rows = np.random.default_rng(3).standard_normal((200, D))
     result = auto(lambda points: np.abs((points - OPTIMUM) @ rows.T).max(axis=1), 4000)

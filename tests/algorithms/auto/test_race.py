@@ -19,15 +19,16 @@ TUNING = Tuning()
 
 
 class Part:
-    tuning, size, turn, variables = TUNING, 1000, 100, None
+    tuning, size, turn, variables, noisy = TUNING, 1000, 100, None, False
 
 
 def runner(name="search", share=10, part=None, **more):
     return Runner(Entry(name, None, share, **more), part or Part())
 
 
-def record(runner, *, gain=0.0, height=0.0, spent=100):
-    turn = SimpleNamespace(spent=spent, best=Incumbent(np.zeros(1), 0.0), search=Evaluate([0.0]))
+def record(runner, *, gain=0.0, height=0.0, spent=100, streak=0.0):
+    search = SimpleNamespace(streak=streak, finished=False)
+    turn = SimpleNamespace(spent=spent, best=Incumbent(np.zeros(1), 0.0), search=search)
     runner.end(SimpleNamespace(turn=turn, gain=gain, base=0.0, rows=np.zeros((1, 1))), height)
 
 
@@ -78,6 +79,16 @@ def test_the_shares_hold_whatever_a_turn_takes_and_claims_lapse_without_gains():
     record(long, gain=1.0)
     claims = TUNING.forecast_share + TUNING.gain_share
     assert shares_of(race, lengths)["short"] == pytest.approx(30 / (40 + claims), abs=0.01)
+
+
+@pytest.mark.parametrize(("streak", "pace", "claims"), [(0, 1, 1), (10, 3.5, 2), (10**4, 6, 20)])
+def test_a_streak_of_smooth_steps_raises_pace_and_claims_up_to_a_limit(streak, pace, claims):
+    race, idle, smooth = Race(TUNING), runner("idle", 30), runner("smooth", 10)
+    race.enter([idle, smooth])
+    record(smooth, gain=1.0, streak=streak)
+    assert smooth.pace(1.0) == pytest.approx(pace * math.log(2) / 100)
+    shares = shares_of(race, {"idle": 100, "smooth": 100})
+    assert shares["idle"] == pytest.approx(30 / (40 + 60 * claims), abs=0.002)
 
 
 def test_a_gain_in_one_block_leaves_another_blocks_heights():

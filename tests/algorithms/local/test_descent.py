@@ -99,3 +99,9 @@ def test_it_reaches_the_bottom(f, within, batch_size):
 def test_it_sees_through_noise_that_it_is_told_of():
     rng = np.random.default_rng(1)
     assert_allclose(descend(lambda x: bowl(x) * rng.normal(1, 0.01), 1, 0.01), BOTTOM, atol=1e-2)
+
+
+def test_a_streak_builds_up_down_a_bowl_and_ends_at_its_bottom():
+    descent = Descent(Task(BOX, 1, np.random.default_rng(1), np.arange(N), N), 100, 1e-16)
+    assert 5 < drive(descent, bowl, 10 * N).streak < 10
+    assert drive(descent, bowl).streak == 0
