@@ -11,6 +11,7 @@ import zlib
 from functools import partial
 
 import numpy as np
+from scipy.optimize import rosen
 from scipy.stats import ortho_group
 
 from lsgo_adapters._algorithms.auto.portfolio import Auto, AutoOptions
@@ -70,6 +71,9 @@ def trouble(kind, rng):
     def stairs(x):
         return (np.round(4 * turned(x)) ** 2).sum(-1)
 
+    def valley(x):
+        return rosen((turned(x) + 1).T)
+
     def fails(points):
         return np.where([zlib.crc32(x.tobytes()) % 20 for x in points], bowl(points), 1e10)
 
@@ -83,12 +87,13 @@ def trouble(kind, rng):
         "rounded output": (lambda x: [float(f"{v:.4g}") for v in bowl(x)], bowl, 5, None),
         "kinks": (kinked, kinked, 5, None),
         "staircase": (stairs, stairs, 5, None),
+        "valley": (valley, valley, 5, None),
     }[kind]
     return objective, error, [(-reach, reach)] * D, start, 200 * D
 
 
 TROUBLES = ["good start", "failures", "wall", "relative noise", "absolute noise"]
-TROUBLES += ["rounded inputs", "rounded output", "kinks", "staircase"]
+TROUBLES += ["rounded inputs", "rounded output", "kinks", "staircase", "valley"]
 BENCHMARKS = {
     "generated:2@100": 30_000,
     "generated:8@200": 60_000,
@@ -97,7 +102,6 @@ BENCHMARKS = {
     "applied:network@120": 12_000,
     "applied:fir-filter@80": 40_000,
     "cec2011:18": 96_000,
-    "bbob:8@60": 30_000,
     "bbob:17@40": 40_000,
     "cec2017:15@10": 100_000,
 }
