@@ -38,19 +38,23 @@ def invent(tmp_path):
 
     A run is None if it failed, {evaluation: error} for its improvements, or its final error, which
     is twice as large at each earlier milestone. A list that is too short leaves runs missing.
+    `milestones` may be a dict, by the problems' names.
     """
 
     def invent(errors, names=None, milestones=(100,), optimum=0.0, targets=(), **settings):
         first = next(iter(errors.values()))
         names = names or [f"generated:{k + 1}@10" for k in range(len(first))]
-        problems = [problem(name, milestones, optimum, targets) for name in names]
+        marks = milestones if isinstance(milestones, dict) else dict.fromkeys(names, milestones)
+        problems = [problem(name, marks[name], optimum, targets) for name in names]
         algorithms = [Algorithm(label, f"method{i}") for i, label in enumerate(errors)]
         runs = max(len(cell) for row in errors.values() for cell in row)
         plan = "invented", tuple(problems), tuple(algorithms), runs, 1, algorithms[0].label
         study = Study(*plan, **{"start": "random"} | settings)
         write_plan(study, tmp_path / "study.json")
         lines = [
-            records.encode(records.describe(task) | outcome(cell[task.run - 1], milestones))
+            records.encode(
+                records.describe(task) | outcome(cell[task.run - 1], marks[task.problem.name])
+            )
             for task in study.tasks()
             if task.run <= len(cell := errors[task.algorithm.label][names.index(task.problem.name)])
         ]

@@ -66,6 +66,15 @@ def test_enough_evidence_gives_the_claim(invent, undrawn, table):
     assert pair == ["b", "a", "0.03125", "0.03125", "b"]
 
 
+def test_problems_with_budgets_of_their_own_share_one_table(invent, undrawn, table):
+    marks = {"generated:1@10": (100,), "generated:2@20": (50, 200), "generated:3@10": (100,)}
+    errors = {"a": [[1, 3], [8, 8], [5, 5]], "b": [[4, 4], [2, 4], [6, 6]]}
+    found = report(invent(errors, list(marks), marks))
+    means = [["2.0", "4.0"], ["8.0", "3.0"], ["5.0", "6.0"]]
+    assert table("errors-overall")[1:] == [[n, *row] for n, row in zip(marks, means, strict=True)]
+    assert "after each problem's budget" in (found.folder / "report.md").read_text("utf-8")
+
+
 def test_values_without_an_optimum_may_be_negative(invent, unsaved):
     folder = invent({"a": [[-1000.25, -1000.75]], "b": [[-1000.125, 0]]}, optimum=None)
     assert "No optimum is known" in report(folder).verdict

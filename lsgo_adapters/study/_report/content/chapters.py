@@ -59,6 +59,9 @@ class Chapters:
         if self.standing and len(self._groups) > 1:
             yield Gallery([self._rank_diagram("overall", "All problems", self.standing)])
             yield from self._tests("overall", self.standing)
+            problems = [p for p in self._study.problems if self._results.row(p)]
+            name = self._table_name("errors overall")
+            yield tables.errors(name, self._results, problems, FINAL, self.standing)
         yield from self._failures()
         for group in self._groups:
             yield from self._group(group)

@@ -67,8 +67,10 @@ def errors(
     labels = [a.label for a in results.study.algorithms if any(map(a.runs_on, problems))]
     cells = [[_mean_and_spread(results, p, label, stage) for label in labels] for p in problems]
     notes = {character for row in cells for cell in row for character in cell.note}
-    caption = f"Mean error{' ± standard deviation' * ('±' in notes)} after "
-    caption += f"{count(problems[0].milestones[stage], 'evaluation')}; the least is bold."
+    marks = {problem.milestones[stage] for problem in problems}
+    spent = count(min(marks), "evaluation") if len(marks) == 1 else "each problem's budget"
+    caption = f"Mean error{' ± standard deviation' * ('±' in notes)} after {spent};"
+    caption += " the least is bold."
     if any(problem.optimum is None for problem in problems):
         caption += " Where no optimum is known, it is the value itself."
     if any(map(results.can_tell_apart, problems)):
