@@ -64,7 +64,8 @@ def _with_short_errors(command: Callable[..., Any]) -> Callable[..., Any]:
                 raise
             message = f"Out of memory. {error}" if isinstance(error, MemoryError) else str(error)
         except SystemExit as error:
-            if isinstance(error, Terminated):
+            # Rich exits by itself on a broken pipe.
+            if isinstance(error, Terminated) or isinstance(error.__context__, BrokenPipeError):
                 raise
             message = f"Your code called sys.exit({', '.join(map(repr, error.args))})."
         typer.echo(f"Error: {message}", err=True)

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 from typer.testing import CliRunner
 
@@ -42,3 +46,16 @@ def test_a_mistake_is_one_line(tmp_path):
     ]:
         code, output = lsgo(*arguments)
         assert (code, output[:7], message in output) == (1, "Error: ", True)
+
+
+def test_a_reader_that_has_had_enough_is_no_error():
+    script = """
+from rich.console import Console
+from lsgo_adapters._cli import _with_short_errors
+_with_short_errors(Console().print)("a table")
+"""
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as pipe:
+        done = subprocess.run([sys.executable, "-c", script], stdout=pipe, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr) == (1, b"")
