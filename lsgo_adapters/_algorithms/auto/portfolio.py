@@ -176,9 +176,11 @@ class Auto(Search):
 
     def _arrange(self) -> None:
         parts = []
+        noisy = self.precision.noisy
         for name, variables, coupled in self.structure.parts():
             task = self.task if variables is None else self.task.restrict(variables)
             axes = PrincipalAxes(self.precision.round_off)
-            settings = self.tuning, self.batch_size, axes, self.precision.noisy
-            parts.append(Part(name, variables, coupled, task, *settings))
+            parts.append(
+                Part(name, variables, coupled, task, self.tuning, self.batch_size, axes, noisy)
+            )
         self.track.arrange(parts)
