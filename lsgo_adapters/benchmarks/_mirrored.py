@@ -13,12 +13,16 @@ MIRRORED = "mirrored"
 def mirrored(problem: Problem) -> Problem:
     """`problem` with the variables 1, 3, 5, ... mirrored about the centres of their ranges."""
     bounds, noise_free = problem.bounds, problem._noise_free
+    residuals, gradient = problem._residuals, problem._gradient
+    signs = np.resize([1.0, -1.0], problem.dimension)
     return replace(
         problem,
         name=f"{MIRRORED}:{problem.name}",
         optimum=None if problem.optimum is None else _mirror(problem.optimum, bounds),
         _function=_Mirrored(problem._function, bounds),
         _noise_free=None if noise_free is None else _Mirrored(noise_free, bounds),
+        _residuals=None if residuals is None else lambda x: residuals(_mirror(x, bounds)),
+        _gradient=None if gradient is None else lambda x: signs * gradient(_mirror(x, bounds)),
     )
 
 

@@ -17,6 +17,7 @@ from ._applied.suite import APPLICATIONS, applied, applied_name, nearest_dimensi
 from ._cec2013.generated import generated, generated_name
 from ._cec2013.official import cec2013, cec2013_name
 from ._cec2013.structures import STRUCTURES
+from ._fits.suite import FITS, fit, fit_name, nearest_fit_dimension
 from ._mirrored import MIRRORED, mirrored
 from ._problem import NOISE_FREE, Problem
 
@@ -81,6 +82,13 @@ _SUITES = {
         "applied:truss, applied:truss@200#7 or applied:all (@ gives the dimension, # the seed)",
         {"dimension": nearest_dimension, "seed": _seed},
     ),
+    "fits": _Suite(
+        fit,
+        fit_name,
+        tuple(FITS),
+        "fits:bratu, fits:bratu@200#7 or fits:all (@ gives the dimension, # the seed)",
+        {"dimension": nearest_fit_dimension, "seed": _seed},
+    ),
     "cec2011": _Suite(
         _minion.cec2011,
         _minion.cec2011_name,
@@ -142,6 +150,7 @@ def load(name: str) -> Problem:
         Such as `cec2013:4`, `cec2017:5@30`, `generated:8@200#7`, `applied:truss@100`,
         `cec2011:9`, `bbob:8@100`, `bbob-largescale:8@160` or `pymoo:ackley@100`. A dimension
         follows `@`, and an instance `#`. `mirrored:` before a name mirrors every second variable.
+        `fits:bratu@100` is a least-squares problem.
 
     Returns
     -------

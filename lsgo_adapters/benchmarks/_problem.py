@@ -12,6 +12,8 @@ from .._support.types import Floats, Indices
 
 NOISE_FREE = "noise-free"
 _FLOAT = np.dtype(np.float64)
+#: Gives the residuals or the gradient of one point, which is checked as for a `Function`.
+Vector = Callable[[Floats], Floats]
 
 
 class Function(Protocol):
@@ -102,6 +104,8 @@ class Problem:
     optimum: Floats | None = None
     _function: Function = field(kw_only=True)
     _noise_free: Function | None = field(default=None, kw_only=True)
+    _residuals: Vector | None = field(default=None, kw_only=True)
+    _gradient: Vector | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for array in (self.bounds, self.separable, self.optimum, *(self.groups or ())):
@@ -126,6 +130,34 @@ class Problem:
             return None
         name = f"{NOISE_FREE}:{self.name}"
         return replace(self, name=name, _function=self._noise_free, _noise_free=None)
+
+    @property
+    def residuals(self) -> Callable[[ArrayLike], Floats] | None:
+        """For a fit, a function that gives the vector whose squares sum to the value; else None.
+
+        Like the problem, it takes one point or rows of points.
+        """
+        return None if self._residuals is None else self._residuals_at
+
+    @property
+    def gradient(self) -> Callable[[ArrayLike], Floats] | None:
+        """For a smooth problem without noise, a function that gives the gradient; else None.
+
+        Like the problem, it takes one point or rows of points.
+        """
+        return None if self._gradient is None or self._noise_free else self._gradient_at
+
+    def _residuals_at(self, x: ArrayLike) -> Floats:
+        return self._vectors(self._residuals, x)
+
+    def _gradient_at(self, x: ArrayLike) -> Floats:
+        return self._vectors(self._gradient, x)
+
+    def _vectors(self, function: Any, x: ArrayLike) -> Floats:
+        x = self._as_floats(x)
+        if x.ndim > 2 or x.shape[-1:] != (self.dimension,):
+            raise ValueError(f"{self._expectation()}, but got shape {x.shape}.")
+        return function(x) if x.ndim == 1 else np.array([function(row) for row in x])
 
     def _as_floats(self, x: ArrayLike) -> Floats:
         try:

@@ -33,10 +33,12 @@ def torsion(dimension: int, random: Random) -> Model:
     differences = _differences(edges, dimension)
     stiffness = differences.T @ differences
     bounds = box(-distance, distance)
-    optimum = convex_minimum(
-        lambda v: _torsion_energy(v, edges, load), lambda v: stiffness @ v - load, bounds
-    )
-    return Model(_torsion_energy, (edges, load), bounds, optimum)
+
+    def gradient(v: Floats, *_: object) -> Floats:
+        return stiffness @ v - load
+
+    optimum = convex_minimum(lambda v: _torsion_energy(v, edges, load), gradient, bounds)
+    return Model(_torsion_energy, (edges, load), bounds, optimum, gradient=gradient)
 
 
 @kernel()

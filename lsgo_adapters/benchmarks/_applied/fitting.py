@@ -27,7 +27,7 @@ def calibration(dimension: int, random: Random) -> Model:
     nominal = np.outer(np.arange(peaks) + 0.5, [_CHANNELS_PER_PEAK, 0, 0])
     bounds = box(nominal + np.array([-10, 1, 0]), nominal + np.array([10, 10, 100]))
     truth = _inner_point(random, bounds)
-    return Model(_spectrum_error, (_spectrum(truth),), bounds, truth)
+    return Model(_spectrum_error, (_spectrum(truth),), bounds, truth, residuals=_root_errors)
 
 
 @kernel()
@@ -43,6 +43,12 @@ def _spectrum(x: Floats) -> Floats:
 @kernel()
 def _spectrum_error(x: Floats, measured: Floats) -> float:
     return np.abs(_spectrum(x) - measured).mean()
+
+
+def _root_errors(x: Floats, measured: Floats) -> Floats:
+    """Signed square roots, so that their squares sum to the mean absolute error."""
+    errors = _spectrum(x) - measured
+    return np.copysign(np.sqrt(np.abs(errors) / errors.size), errors)
 
 
 def kinetics(dimension: int, random: Random) -> Model:
@@ -61,7 +67,10 @@ def kinetics(dimension: int, random: Random) -> Model:
     bounds = box(np.full(dimension, -2), 1)
     truth = _inner_point(random, bounds)
     measured = _concentrations(truth, reactions, start)
-    return Model(_kinetics_error, (reactions, start, measured), bounds, truth)
+    data = (reactions, start, measured)
+    return Model(
+        _kinetics_error, data, bounds, truth, residuals=_misfits, gradient=_kinetics_gradient
+    )
 
 
 @kernel()
@@ -91,6 +100,48 @@ def _kinetics_error(x: Floats, reactions: Unsigned, start: Floats, measured: Flo
     return ((_concentrations(x, reactions, start) - measured) ** 2).sum()
 
 
+def _misfits(x: Floats, reactions: Unsigned, start: Floats, measured: Floats) -> Floats:
+    # The last species never changes.
+    return (_concentrations(x, reactions, start) - measured)[:, :-1].ravel()
+
+
+@kernel()
+def _kinetics_gradient(x: Floats, reactions: Unsigned, start: Floats, measured: Floats) -> Floats:
+    """The error's derivatives by the concentrations are carried back through the steps."""
+    constants = _TIME_STEP * np.exp(math.log(10) * x)
+    steps = _READINGS * _STEPS_PER_READING
+    now, kept = np.empty((steps + 1, start.size)), np.ones((steps, start.size))
+    now[0] = start
+    for t in range(steps):
+        for r in range(x.size):
+            kept[t, reactions[r, _SOURCE]] += constants[r] * now[t, reactions[r, _CATALYST]]
+        for s in range(start.size):
+            kept[t, s] = 1 / kept[t, s]
+            now[t + 1, s] = now[t, s] * kept[t, s]
+        for r in range(x.size):
+            source, catalyst, product = reactions[r]
+            left = now[t, source] * kept[t, source]
+            now[t + 1, product] += constants[r] * now[t, catalyst] * left
+
+    gradient, later = np.zeros(x.size), np.zeros(start.size)
+    for t in range(steps - 1, -1, -1):
+        if (t + 1) % _STEPS_PER_READING == 0:
+            later += 2 * (now[t + 1] - measured[t // _STEPS_PER_READING])
+        by_left = later.copy()
+        for r in range(x.size):
+            source, catalyst, product = reactions[r]
+            by_left[source] += later[product] * constants[r] * now[t, catalyst]
+        earlier = by_left * kept[t]
+        for r in range(x.size):
+            source, catalyst, product = reactions[r]
+            left = now[t, source] * kept[t, source]
+            by_rate = left * (later[product] - by_left[source] * kept[t, source])
+            earlier[catalyst] += by_rate * constants[r]
+            gradient[r] += by_rate * now[t, catalyst]
+        later = earlier
+    return math.log(10) * constants * gradient
+
+
 def network(dimension: int, random: Random) -> Model:
     """The mean squared error of a neural network with 4 inputs and D/6 sigmoid units.
 
@@ -100,7 +151,10 @@ def network(dimension: int, random: Random) -> Model:
     inputs = random.standard_normal((_INPUTS, 2 * dimension))
     teacher = random.uniform(-1.5, 1.5, dimension)
     bounds = off_centre_box(random, dimension, 1.5)
-    return Model(_network_error, (inputs, _outputs(teacher, inputs)), bounds, teacher)
+    data = (inputs, _outputs(teacher, inputs))
+    return Model(
+        _network_error, data, bounds, teacher, residuals=_output_errors, gradient=_network_gradient
+    )
 
 
 @kernel()
@@ -117,6 +171,21 @@ def _outputs(x: Floats, inputs: Floats) -> Floats:
 @kernel()
 def _network_error(x: Floats, inputs: Floats, targets: Floats) -> float:
     return ((_outputs(x, inputs) - targets) ** 2).mean()
+
+
+def _output_errors(x: Floats, inputs: Floats, targets: Floats) -> Floats:
+    return (_outputs(x, inputs) - targets) / math.sqrt(targets.size)
+
+
+def _network_gradient(x: Floats, inputs: Floats, targets: Floats) -> Floats:
+    units = x.reshape(-1, _INPUTS + 2)
+    weights, bias, heights = units[:, :_INPUTS], units[:, _INPUTS:-1], units[:, -1]
+    z = weights @ inputs + bias
+    flatness = 1 / np.sqrt(1 + z * z)
+    activity = z * flatness
+    by_output = 2 * (heights @ activity - targets) / targets.size
+    by_z = np.outer(heights, by_output) * flatness * flatness * flatness
+    return np.column_stack([by_z @ inputs.T, by_z.sum(axis=1), activity @ by_output]).ravel()
 
 
 def _inner_point(random: Random, bounds: Floats) -> Floats:

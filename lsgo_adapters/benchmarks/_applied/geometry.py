@@ -52,7 +52,8 @@ def cluster(dimension: int, random: Random) -> Model:
     radius = 0.75 * atoms ** (1 / 3)
     cloud = radius * (2 * _scatter(random, atoms, 3) - 1)
     bounds = box(cloud - 2 * radius, cloud + 2 * radius)
-    return Model(_cluster_energy, (), bounds, best_value=CLUSTER_ENERGIES.get(atoms))
+    best = CLUSTER_ENERGIES.get(atoms)
+    return Model(_cluster_energy, (), bounds, best_value=best, gradient=_cluster_gradient)
 
 
 @kernel()
@@ -64,6 +65,20 @@ def _cluster_energy(x: Floats) -> float:
             attraction = 1 / (square * square * square)
             energy += attraction * (attraction - 1)
     return 4 * energy
+
+
+@kernel()
+def _cluster_gradient(x: Floats) -> Floats:
+    gradient = np.zeros(x.size)
+    for i in range(0, x.size, 3):
+        for j in range(0, i, 3):
+            square = (x[i] - x[j]) ** 2 + (x[i + 1] - x[j + 1]) ** 2 + (x[i + 2] - x[j + 2]) ** 2
+            attraction = 1 / (square * square * square)
+            pull = 24 * attraction * (1 - 2 * attraction) / square
+            for axis in range(3):
+                gradient[i + axis] += pull * (x[i + axis] - x[j + axis])
+                gradient[j + axis] -= pull * (x[i + axis] - x[j + axis])
+    return gradient
 
 
 def wind_farm(dimension: int, random: Random) -> Model:

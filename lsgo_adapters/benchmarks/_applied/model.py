@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._support.types import Floats
+from .._problem import Vector
 
 Random = np.random.RandomState
 #: Numba tests a signed index for being negative, at every use.
@@ -20,6 +21,7 @@ class Model:
 
     `optimum` is a best point, and `best_value` a published value that comes without its point.
     A noisy problem is observed through `simulate(x, seed, *data)`, whose mean is `value`.
+    `residuals` and `gradient` take the same arguments as `value`.
     """
 
     value: Callable[..., float]
@@ -28,6 +30,17 @@ class Model:
     optimum: Floats | None = None
     best_value: float | None = None
     simulate: Callable[..., float] | None = None
+    residuals: Callable[..., Floats] | None = None
+    gradient: Callable[..., Floats] | None = None
+
+    def with_data(self, function: Callable[..., Floats] | None) -> Vector | None:
+        return None if function is None else lambda x: function(x, *self.data)
+
+
+def stream(kind: str, dimension: int, seed: int) -> Random:
+    """What an instance's data are drawn from."""
+    # NumPy keeps RandomState's streams the same from release to release, but not Generator's.
+    return np.random.RandomState(np.random.PCG64([dimension, seed, *kind.encode()]))
 
 
 def box(low: ArrayLike, high: ArrayLike) -> Floats:

@@ -26,7 +26,7 @@ def control(dimension: int, random: Random) -> Model:
     """
     angle, speed = random.uniform(0.1, 0.5, 2)
     bounds = box(np.full(dimension, -_LARGEST_TORQUE), _LARGEST_TORQUE)
-    return Model(_swing_up_cost, (angle, speed), bounds)
+    return Model(_swing_up_cost, (angle, speed), bounds, gradient=_swing_up_gradient)
 
 
 @kernel()
@@ -39,6 +39,25 @@ def _swing_up_cost(x: Floats, angle: float, speed: float) -> float:
         angle += step * speed
         cost += step * (1 + math.cos(angle) + 0.1 * speed**2 + torque**2)
     return cost + 10 * (1 + math.cos(angle) + speed**2)
+
+
+@kernel()
+def _swing_up_gradient(x: Floats, angle: float, speed: float) -> Floats:
+    """The cost's derivatives by the state are carried back from the last step to the first."""
+    step = _DURATION / x.size
+    angles, speeds = np.full(x.size + 1, angle), np.full(x.size + 1, speed)
+    for t in range(x.size):
+        speeds[t + 1] = speeds[t] + step * (x[t] - math.sin(angles[t]) - _FRICTION * speeds[t])
+        angles[t + 1] = angles[t] + step * speeds[t + 1]
+    gradient = np.empty(x.size)
+    by_angle, by_speed = -10 * math.sin(angles[-1]), 20 * speeds[-1]
+    for t in range(x.size - 1, -1, -1):
+        by_angle -= step * math.sin(angles[t + 1])
+        by_speed += step * (0.2 * speeds[t + 1] + by_angle)
+        gradient[t] = step * (by_speed + 2 * x[t])
+        by_angle -= step * math.cos(angles[t]) * by_speed
+        by_speed *= 1 - step * _FRICTION
+    return gradient
 
 
 def inventory(dimension: int, random: Random) -> Model:
@@ -56,14 +75,14 @@ def inventory(dimension: int, random: Random) -> Model:
     data = (demand, deviation, spread)
     bounds = box(np.zeros(dimension), 120)
 
-    def gradient(x: Floats) -> Floats:
+    def gradient(x: Floats, *_: object) -> Floats:
         stock = signal.lfilter([1], [1, -_CARRY_OVER], x - demand)
         slope = (_HOLDING_COST + _SHORTAGE_COST) * special.ndtr(stock / spread) - _SHORTAGE_COST
         carried = signal.lfilter([1], [1, -_CARRY_OVER], slope[::-1])[::-1]
         return (carried - 2 * _CHANGE_COST * np.diff(np.pad(x, 1, "edge"), 2)) / dimension
 
     optimum = convex_minimum(lambda x: _expected_cost(x, *data), gradient, bounds)
-    return Model(_expected_cost, data, bounds, optimum, simulate=_simulated_cost)
+    return Model(_expected_cost, data, bounds, optimum, simulate=_simulated_cost, gradient=gradient)
 
 
 @kernel()

@@ -12,12 +12,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..._support.options import whole_number
 from ..._support.types import Floats
 from .._problem import PointByPoint, Problem
-from .model import Model
+from .model import Model, stream
 
 _SMALLEST, _LARGEST = 6, 10_000
 _MILESTONES_PER_VARIABLE = (10, 100, 1000)
@@ -73,6 +71,8 @@ def applied(kind: str, dimension: int | None = None, seed: int = 0) -> Problem:
         optimum=model.optimum,
         _function=PointByPoint(_noisy(model.simulate, model) if model.simulate else true_value),
         _noise_free=PointByPoint(true_value) if model.simulate else None,
+        _residuals=model.with_data(model.residuals),
+        _gradient=model.with_data(model.gradient),
     )
 
 
@@ -98,9 +98,7 @@ def _model(kind: str, dimension: int, seed: int) -> Model:
     """Cached, because finding the optimum can take longer than a short run."""
     # Imported on first use, as the models need much of SciPy.
     module = importlib.import_module(f"{__package__}.{APPLICATIONS[kind].module}")
-    # NumPy keeps RandomState's streams the same from release to release, but not Generator's.
-    random = np.random.RandomState(np.random.PCG64([dimension, seed, *kind.encode()]))
-    return getattr(module, kind.replace("-", "_"))(dimension, random)
+    return getattr(module, kind.replace("-", "_"))(dimension, stream(kind, dimension, seed))
 
 
 def _noisy(simulate: Callable[..., float], model: Model) -> Callable[[Floats], float]:

@@ -1,0 +1,1 @@
+"""Scalable least-squares problems."""
