@@ -1,8 +1,10 @@
 """The one resolver of problem names, for Python, the command line and studies.
 
-A name is `SUITE:WHICH@DIMENSION#INSTANCE`, perhaps after a prefix such as `mirrored:`.
+A name is `SUITE:WHICH@DIMENSION#INSTANCE`, perhaps after a prefix such as `mirrored:`. Where
+the number of objectives is a choice, it follows WHICH after an x.
 """
 
+import contextlib
 import copyreg
 import functools
 import re
@@ -12,7 +14,8 @@ from typing import Any
 
 from .._support.memory import MAX_DIMENSION
 from .._support.messages import unknown
-from . import _bbob, _minion, _pymoo
+from . import _bbob, _lsmop, _minion, _pymoo
+from ._applied import tradeoffs
 from ._applied.suite import APPLICATIONS, applied, applied_name, nearest_dimension
 from ._cec2013.generated import generated, generated_name
 from ._cec2013.official import cec2013, cec2013_name
@@ -35,6 +38,8 @@ class _Suite:
     examples: str
     arguments: Mapping[str, _Nearest] = field(default_factory=dict)
     needs_dimension: bool = False
+    others: Sequence[str] = ()
+    """Members that `all` leaves out. They have a usual dimension."""
 
 
 def _numbers(last: int) -> range:
@@ -51,6 +56,14 @@ def _seed(_: Any, number: int) -> int:
 
 def _one_of(allowed: Sequence[int]) -> _Nearest:
     return lambda _, number: min(allowed, key=lambda choice: abs(choice - number))
+
+
+def _objectives(_: Any, number: int) -> int:
+    return min(max(number, 2), _lsmop.MOST_OBJECTIVES)
+
+
+def _lsmop_dimension(_: int, number: int) -> int:
+    return min(max(number, _SUGGESTED_DIMENSION), MAX_DIMENSION)
 
 
 def _bbob_instance(_: int, number: int) -> int:
@@ -115,9 +128,42 @@ _SUITES = {
         _pymoo.pymoo_problem,
         _pymoo.pymoo_name,
         _pymoo.PYMOO_FUNCTIONS,
-        "pymoo:ackley@100",
-        {"dimension": _dimension},
+        "pymoo:ackley@100, pymoo:zdt1 or, with five objectives, pymoo:dtlz2x5@100",
+        {"dimension": _dimension, "objectives": _objectives},
         needs_dimension=True,
+        others=_pymoo.PYMOO_FRONTS,
+    ),
+    "lsmop": _Suite(
+        _lsmop.lsmop,
+        _lsmop.lsmop_name,
+        _numbers(_lsmop.LSMOP_FUNCTIONS),
+        "lsmop:5@1000 or, with three objectives, lsmop:1-9x3@1000",
+        {"dimension": _lsmop_dimension, "objectives": _objectives},
+    ),
+    "lsmop-disguised": _Suite(
+        _lsmop.disguised,
+        _lsmop.disguised_name,
+        _numbers(_lsmop.LSMOP_FUNCTIONS),
+        "lsmop-disguised:5@1000 or lsmop-disguised:1-9x3@1000#7 (x gives the objectives)",
+        {"dimension": _lsmop_dimension, "objectives": _objectives, "seed": _seed},
+    ),
+    "bbob-biobj": _Suite(
+        _bbob.biobj,
+        _bbob.biobj_name,
+        _numbers(_bbob.BIOBJ_FUNCTIONS),
+        "bbob-biobj:7@20 or bbob-biobj:1-55@20#3 (# gives the instance)",
+        {
+            "dimension": _one_of(_bbob.BIOBJ_DIMENSIONS),
+            "instance": _one_of(_numbers(_bbob.BIOBJ_INSTANCES)),
+        },
+        needs_dimension=True,
+    ),
+    "tradeoff": _Suite(
+        tradeoffs.tradeoff,
+        tradeoffs.tradeoff_name,
+        tuple(tradeoffs.TRADEOFFS),
+        "tradeoff:beam, tradeoff:beam@200#7 or tradeoff:all (@ gives the dimension, # the seed)",
+        {"dimension": tradeoffs.nearest_dimension, "seed": _seed},
     ),
 }
 SUITES = tuple(_SUITES)
@@ -127,7 +173,9 @@ _PREFIXES: dict[str, Callable[[Problem], Problem]] = {
     NOISE_FREE: lambda problem: problem.noise_free or problem,
 }
 
-_SELECTION = re.compile(r"(?P<which>[\w-]+)(?:@(?P<at>\d+))?(?:#(?P<hash>\d+))?", re.ASCII)
+_SELECTION = re.compile(
+    r"(?P<which>[\w-]+?)(?:x(?P<x>\d+))?(?:@(?P<at>\d+))?(?:#(?P<hash>\d+))?", re.ASCII
+)
 _RANGE = re.compile(r"f?(\d+)(?:-f?(\d+))?")
 _SUGGESTED_DIMENSION = 100
 
@@ -151,6 +199,8 @@ def load(name: str) -> Problem:
         `cec2011:9`, `bbob:8@100`, `bbob-largescale:8@160` or `pymoo:ackley@100`. A dimension
         follows `@`, and an instance `#`. `mirrored:` before a name mirrors every second variable.
         `fits:bratu@100` is a least-squares problem.
+        With several objectives: `lsmop:5@1000`, `lsmop:5x3@1000` (three of them),
+        `lsmop-disguised:5@1000`, `bbob-biobj:7@20`, `tradeoff:beam` or `pymoo:zdt1`.
 
     Returns
     -------
@@ -224,7 +274,7 @@ def _select(prefixes: list[str], suite_name: str, text: str) -> _Selection:
         raise ValueError(f"Write it like {suite.examples}.")
     members = _members(suite_name, match["which"])
     after_hash = "instance" if "instance" in suite.arguments else "seed"
-    given = {"dimension": match["at"], after_hash: match["hash"]}
+    given = {"dimension": match["at"], after_hash: match["hash"], "objectives": match["x"]}
     arguments = {key: int(digits) for key, digits in given.items() if digits}
     try:
         if extra := sorted(arguments.keys() - suite.arguments.keys()):
@@ -248,8 +298,8 @@ def _members(suite_name: str, which: str) -> Sequence[Any]:
     if which == "all":
         return suite.members
     if not isinstance(suite.members, range):
-        if which not in suite.members:
-            raise ValueError(unknown(f"{suite_name} problem", which, suite.members))
+        if which not in (known := (*suite.members, *suite.others)):
+            raise ValueError(unknown(f"{suite_name} problem", which, known))
         return [which]
     if not (match := _RANGE.fullmatch(which)):
         raise ValueError(f"Write it like {suite.examples}.")
@@ -264,9 +314,14 @@ def _nearest(suite: _Suite, members: Sequence[Any], arguments: dict[str, int]) -
         which = f"{first}-{last}" if first < last else str(first)
     else:
         first = which = members[0]
-    if suite.needs_dimension:
+    if suite.needs_dimension and first not in suite.others:
         arguments = {"dimension": _SUGGESTED_DIMENSION} | arguments
     allowed = {
         key: fix(first, arguments[key]) for key, fix in suite.arguments.items() if key in arguments
     }
-    return suite.name(first, **allowed).replace(f":{first}", f":{which}")
+    # The arguments may not suit each other, or this member: then leave some to their defaults.
+    for keys in (allowed, allowed.keys() - {"objectives"}, allowed.keys() - {"dimension"}):
+        with contextlib.suppress(ValueError):
+            name = suite.name(first, **{key: allowed[key] for key in keys})
+            return name.replace(f":{first}", f":{which}")
+    return suite.name(first)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.types import Floats, Indices
+from ._fronts import Reference
 
 NOISE_FREE = "noise-free"
 _FLOAT = np.dtype(np.float64)
@@ -55,6 +56,16 @@ class AllAtOnce:
             return np.array(self._evaluate(points), _FLOAT).reshape(-1)
 
 
+class Rows:
+    """The `Function` of a problem with several outputs, which it computes for rows of points."""
+
+    def __init__(self, evaluate: Callable[[Floats], Floats]) -> None:
+        self.rows = evaluate
+
+    def point(self, x: Floats) -> Any:
+        return self.rows(x[np.newaxis])[0]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """A benchmark function to minimise, made by `load`, `cec2013`, `cec2017` or `generated`.
@@ -82,6 +93,12 @@ class Problem:
         The sorted indices of the variables in no block; None where unknown.
     optimum : ndarray or None
         A point whose value is `optimum_value`; None if there is none, or it is unknown.
+    objectives, inequalities : int
+        With several objectives, a point gives an array: the objectives, and then the values that
+        must be at most 0. `outputs` says the same in the form that `pareto` takes.
+    reference : object or None
+        With several objectives: the corners `ideal` and `nadir` of the region of interest, and
+        where known, points of the true `front` and the best published `hypervolume`.
 
     Examples
     --------
@@ -102,6 +119,9 @@ class Problem:
     groups: tuple[Indices, ...] | None = None
     separable: Indices | None = None
     optimum: Floats | None = None
+    objectives: int = field(default=1, kw_only=True)
+    inequalities: int = field(default=0, kw_only=True)
+    reference: Reference | None = field(default=None, kw_only=True)
     _function: Function = field(kw_only=True)
     _noise_free: Function | None = field(default=None, kw_only=True)
     _residuals: Vector | None = field(default=None, kw_only=True)
@@ -122,6 +142,11 @@ class Problem:
         if shape == (self.dimension,):
             return self._function.point(x)
         raise ValueError(f"{self._expectation()}, but got shape {shape}.")
+
+    @property
+    def outputs(self) -> list[str]:
+        """What each number that it returns is."""
+        return ["min"] * self.objectives + ["<= 0"] * self.inequalities
 
     @property
     def noise_free(self) -> "Problem | None":

@@ -1,4 +1,4 @@
-"""pymoo's test functions with one objective and no constraints."""
+"""pymoo's test problems by name, and those with one objective and no constraints."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from .._support.memory import check_dimension
 from .._support.messages import require
 from .._support.types import Floats
 from ._problem import AllAtOnce, Problem, Vector
+from ._pymoo_fronts import PYMOO_FRONTS, pymoo_front, pymoo_front_name
 
 
 def _ackley(x: Floats) -> Floats:
@@ -55,7 +56,11 @@ _GRADIENTS: dict[str, Vector] = {
 PYMOO_FUNCTIONS = tuple(_GRADIENTS)
 
 
-def pymoo_problem(function: str, dimension: int | None = None) -> Problem:
+def pymoo_problem(
+    function: str, dimension: int | None = None, objectives: int | None = None
+) -> Problem:
+    if function in PYMOO_FRONTS:
+        return pymoo_front(function, dimension, objectives)
     name = pymoo_name(function, dimension)
     size = {} if function == "himmelblau" else {"n_var": dimension}
     problem = require("pymoo.problems", "pymoo").get_problem(function, **size)
@@ -69,8 +74,12 @@ def pymoo_problem(function: str, dimension: int | None = None) -> Problem:
     )
 
 
-def pymoo_name(function: str, dimension: int | None = None) -> str:
+def pymoo_name(function: str, dimension: int | None = None, objectives: int | None = None) -> str:
     """Check the arguments of `pymoo_problem`, and name the problem."""
+    if function in PYMOO_FRONTS:
+        return pymoo_front_name(function, dimension, objectives)
+    if objectives is not None:
+        raise ValueError(f"pymoo:{function} has one objective.")
     if function == "himmelblau":
         if dimension not in (None, 2):
             raise ValueError("pymoo:himmelblau has 2 variables.")
