@@ -10,7 +10,7 @@ from scipy import stats
 from lsgo_adapters.study._report import statistics
 from lsgo_adapters.study._report.results import FINAL, Results
 from lsgo_adapters.study._report.standing import Standing
-from lsgo_adapters.study._spec.plan import Algorithm, Problem, Study
+from lsgo_adapters.study._spec.plan import Algorithm, Case, Study
 from lsgo_adapters.study._storage.folder import StoredStudy
 
 REPEATS = 1000
@@ -29,7 +29,7 @@ KINDS = {
 
 def study_of(errors):
     names = [f"p{k}" for k in range(len(errors))], [f"a{k}" for k in range(errors.shape[1])]
-    problems = tuple(Problem(name, name, 1, 1, (1,), 0.0) for name in names[0])
+    problems = tuple(Case(name, name, 1, 1, (1,), 0.0) for name in names[0])
     algorithms = tuple(Algorithm(name, name) for name in names[1])
     study = Study("", problems, algorithms, errors.shape[2], 1, "a0", start="random")
     runs = [

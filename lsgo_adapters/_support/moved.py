@@ -72,6 +72,8 @@ MOVED = {
     "_hosts": "_running.hosts",
     "_minimize": "_running.minimize",
     "_optimizer": "_running.optimizer",
+    "study._spec.plan:Problem": "study._spec.plan:Case",
+    "study._spec.plan:Task": "study._spec.plan:PlannedRun",
 }
 """From a released `module` or `module:name` to today's, within this package."""
 

@@ -9,7 +9,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from rich.text import Text
 
 from ..._support.messages import count
-from .._spec.plan import Task
+from .._spec.plan import PlannedRun
 from .._storage.folder import StoredStudy
 from .._storage.records import Record
 
@@ -20,14 +20,14 @@ _LOG_INTERVAL = 20
 class Forecast:
     """Algorithms differ a hundredfold in speed, so each is timed by itself."""
 
-    def __init__(self, tasks: list[Task]) -> None:
+    def __init__(self, tasks: list[PlannedRun]) -> None:
         self._left: Counter[str] = Counter()
         self._done: Counter[str] = Counter()
         self._seconds: dict[str, float] = defaultdict(float)
         for task in tasks:
             self._left[task.algorithm.label] += task.problem.budget
 
-    def add(self, task: Task, seconds: float) -> None:
+    def add(self, task: PlannedRun, seconds: float) -> None:
         label = task.algorithm.label
         self._left[label] -= task.problem.budget
         self._done[label] += task.problem.budget
@@ -46,7 +46,7 @@ class Forecast:
 class Display:
     """A bar in a terminal, a line now and then in a log, and each failure as it happens."""
 
-    def __init__(self, tasks: list[Task], stored: int, shown: bool) -> None:
+    def __init__(self, tasks: list[PlannedRun], stored: int, shown: bool) -> None:
         self._console = Console(stderr=True, quiet=not shown, highlight=False)
         self._bar = Progress(
             BarColumn(),
@@ -77,7 +77,7 @@ class Display:
     def __exit__(self, *_: object) -> None:
         self._bar.stop()
 
-    def advance(self, task: Task, record: Record) -> None:
+    def advance(self, task: PlannedRun, record: Record) -> None:
         if record["status"] != "ok":
             run = f"{task.algorithm.label} on {task.problem.label}, run {task.run}"
             self._console.print(Text(f"Failed: {run}. {record['message']}", "red"), soft_wrap=True)

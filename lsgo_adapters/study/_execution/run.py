@@ -17,17 +17,17 @@ from .._contestants.counter import BudgetSpent, Counter, NoisyCounter
 from .._contestants.hits import LEVELS, Hits
 from .._contestants.trial import Contestant, Trial
 from .._spec import user_code
-from .._spec.plan import Algorithm, Task
+from .._spec.plan import Algorithm, PlannedRun
 from .._spec.problems import LoadedProblem, load
 from .._storage import records
-from .._storage.records import Outcome
+from .._storage.records import FinishedRun
 
 
-def failure(task: Task, status: str, message: str, details: str | None = None) -> Outcome:
+def failure(task: PlannedRun, status: str, message: str, details: str | None = None) -> FinishedRun:
     record = records.describe(task) | {"status": status, "message": message}
     if status == "timeout":
         record["time_limit"] = task.time_limit
-    return Outcome(record | records.environment(task), traceback=details)
+    return FinishedRun(record | records.environment(task), traceback=details)
 
 
 def _contestant(algorithm: Algorithm) -> Contestant:
@@ -36,7 +36,7 @@ def _contestant(algorithm: Algorithm) -> Contestant:
     return functools.partial(users.run, user_code.load(algorithm.source), algorithm.options)
 
 
-def _start(task: Task, problem: LoadedProblem) -> Floats | None:
+def _start(task: PlannedRun, problem: LoadedProblem) -> Floats | None:
     if problem.x0 is not None or task.start == "own":
         return problem.x0
     variables = problem.variables
@@ -48,7 +48,7 @@ def _start(task: Task, problem: LoadedProblem) -> Floats | None:
     return chart.outward(point) if chart else point
 
 
-def _trial(task: Task, marks: list[int], hits: Hits) -> Trial:
+def _trial(task: PlannedRun, marks: list[int], hits: Hits) -> Trial:
     problem = load(task.problem.name, task.problem.source)
     x0, keywords = _start(task, problem), dict(problem.keywords)
     # A user's function may be costly or keep count, so it gets no call beyond the budget.
@@ -66,10 +66,10 @@ def _trial(task: Task, marks: list[int], hits: Hits) -> Trial:
     return Trial(counter, task.seed, x0, keywords)
 
 
-class Run:
+class ReadyRun:
     """Making one does the imports and compilation, which are no part of a run's time."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: PlannedRun) -> None:
         self._task = task
         problem = task.problem
         self._contestant = _contestant(task.algorithm)
@@ -80,7 +80,7 @@ class Run:
         takes_x0 = source is None or "x0" in users.honours(user_code.load(source))
         self._starts_apart = self._trial.x0 is not None and not takes_x0
 
-    def finish(self) -> Outcome:
+    def finish(self) -> FinishedRun:
         task, counter = self._task, self._trial.counter
         # DEAP and pycma draw from the global generators, as users' code may.
         random.seed(task.seed)
@@ -112,28 +112,28 @@ class Run:
             "hits": self._hits.found,
             **({"targets": unusual} if unusual else {}),
         }
-        return Outcome(record | records.environment(task), counter.best_point)
+        return FinishedRun(record | records.environment(task), counter.best_point)
 
 
-_ready: list[Run] = []
+_ready: list[ReadyRun] = []
 
 
-def prepare(task: Task) -> Outcome | None:
+def prepare(task: PlannedRun) -> FinishedRun | None:
     """Get this process ready for `finish`; only a failure gives an outcome."""
     try:
-        _ready[:] = [Run(task)]
+        _ready[:] = [ReadyRun(task)]
     except BaseException as error:
         return _raised(task, error)
     return None
 
 
-def finish(task: Task) -> Outcome:
+def finish(task: PlannedRun) -> FinishedRun:
     try:
         # Loky replaces a process whose memory has grown, and may have done so since `prepare`.
-        return (_ready.pop() if _ready else Run(task)).finish()
+        return (_ready.pop() if _ready else ReadyRun(task)).finish()
     except BaseException as error:
         return _raised(task, error)
 
 
-def _raised(task: Task, error: BaseException) -> Outcome:
+def _raised(task: PlannedRun, error: BaseException) -> FinishedRun:
     return failure(task, "error", records.public_message(error), traceback.format_exc())

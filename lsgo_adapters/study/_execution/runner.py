@@ -12,7 +12,7 @@ from typing import Any
 from ..._support.messages import count, require
 from .._contestants import lookup, users
 from .._spec import study_file, typed, user_code
-from .._spec.plan import Algorithm, Study, Task
+from .._spec.plan import Algorithm, PlannedRun, Study
 from .._storage.folder import StoredStudy, match, usual_start
 from .._storage.plan_file import is_plan, write_plan
 from .._storage.store import Store, locked
@@ -83,7 +83,7 @@ def run_missing(
 
 
 def _run(
-    tasks: list[Task], jobs: int, scheduler: str | None, store: Store, display: Display
+    tasks: list[PlannedRun], jobs: int, scheduler: str | None, store: Store, display: Display
 ) -> None:
     if scheduler is None:
         outcomes = workers.run_locally(tasks, jobs)
@@ -110,7 +110,7 @@ def _refuse_to_ignore(algorithm: Algorithm, study: Study) -> None:
             )
 
 
-def _to_do(stored: StoredStudy, retry_failed: bool) -> list[Task]:
+def _to_do(stored: StoredStudy, retry_failed: bool) -> list[PlannedRun]:
     """The runs that are asked for and not there, in the study's order."""
     done = {
         (task.problem.label, task.algorithm.label, task.run)

@@ -20,9 +20,9 @@ from typing import Any
 import psutil
 
 from ..._support.messages import require
-from .._spec.plan import Task
+from .._spec.plan import PlannedRun
 from .._storage import records
-from .._storage.records import Outcome
+from .._storage.records import FinishedRun
 from .run import failure, finish, prepare
 
 _ONE_THREAD = {
@@ -31,7 +31,7 @@ _ONE_THREAD = {
 #: Seconds after which an unused process ends, so that none stays on a cluster.
 _IDLE = 60
 
-Outcomes = Generator[tuple[Task, Outcome], None, None]
+FinishedRuns = Generator[tuple[PlannedRun, FinishedRun], None, None]
 
 
 class Worker:
@@ -43,7 +43,7 @@ class Worker:
         self._closed = False
         self._guard = threading.Lock()
 
-    def run(self, task: Task) -> Outcome:
+    def run(self, task: PlannedRun) -> FinishedRun:
         for _attempt in range(2):
             try:
                 failed = self._submit(prepare, task).result()
@@ -59,7 +59,7 @@ class Worker:
         self._closed = True
         self._kill()
 
-    def _submit(self, function: Callable[[Task], Any], task: Task) -> Any:
+    def _submit(self, function: Callable[[PlannedRun], Any], task: PlannedRun) -> Any:
         with self._guard:
             if self._closed:
                 raise concurrent.futures.CancelledError
@@ -94,13 +94,13 @@ def _follow(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def run_locally(tasks: list[Task], jobs: int) -> Outcomes:
+def run_locally(tasks: list[PlannedRun], jobs: int) -> FinishedRuns:
     workers = [Worker() for _ in range(min(jobs, len(tasks)))]
     idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
     for worker in workers:
         idle.put(worker)
 
-    def run(task: Task) -> tuple[Task, Outcome]:
+    def run(task: PlannedRun) -> tuple[PlannedRun, FinishedRun]:
         worker = idle.get()
         try:
             return task, worker.run(task)
@@ -117,7 +117,7 @@ def run_locally(tasks: list[Task], jobs: int) -> Outcomes:
             worker.close()
 
 
-def run_on_dask(tasks: list[Task], scheduler: str) -> Outcomes:
+def run_on_dask(tasks: list[PlannedRun], scheduler: str) -> FinishedRuns:
     distributed = require("distributed", "dask")
     try:
         client = distributed.Client(scheduler, timeout=15, set_as_default=False)
@@ -147,7 +147,7 @@ def run_on_dask(tasks: list[Task], scheduler: str) -> Outcomes:
 _dask_thread = threading.local()
 
 
-def _run_in_dask(task: Task, call: str) -> Outcome:
+def _run_in_dask(task: PlannedRun, call: str) -> FinishedRun:
     # A later call gets a new process, as the old one has imported users' files as they were.
     if getattr(_dask_thread, "call", None) != call:
         if hasattr(_dask_thread, "worker"):

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._support.types import Floats
-from .._spec.plan import Problem, Study
+from .._spec.plan import Case, Study
 from .._storage.folder import StoredStudy, open_folder
 from .._storage.records import Record, trace_marks
 from . import statistics
@@ -26,7 +26,7 @@ _ROUND_OFF = 1e-12
 class Cell:
     """The runs of one algorithm on one problem. A `stage` is an index into the milestones."""
 
-    problem: Problem
+    problem: Case
     finished: list[Record] = field(default_factory=list)
     failed: list[Record] = field(default_factory=list)
 
@@ -77,11 +77,11 @@ class Cell:
         return float(np.median(self.errors[:, stage]))
 
 
-def curve_marks(problem: Problem) -> list[int]:
+def curve_marks(problem: Case) -> list[int]:
     return sorted({*problem.milestones, *trace_marks(problem.budget)})
 
 
-def function_number(problem: Problem) -> int:
+def function_number(problem: Case) -> int:
     """Which function of its suite a problem is."""
     return int(re.findall(r":(\d+)", problem.name)[0])
 
@@ -130,12 +130,12 @@ class Results:
     def machines(self) -> list[str]:
         return sorted({record["machine"] for _, record in self.runs if "machine" in record})
 
-    def row(self, problem: Problem) -> dict[str, Cell]:
+    def row(self, problem: Case) -> dict[str, Cell]:
         """The problem's cells that have any run, by algorithm."""
         labels = [algorithm.label for algorithm in self.study.algorithms]
         return {a: self.cells[problem.label, a] for a in labels if (problem.label, a) in self.cells}
 
-    def duels(self, problem: Problem, stage: int) -> dict[str, Duel]:
+    def duels(self, problem: Case, stage: int) -> dict[str, Duel]:
         """Each algorithm against the reference, with Holm's correction over the problem's tests."""
         key = problem.label, stage % len(problem.milestones)
         if key not in self._duels:
@@ -154,7 +154,7 @@ class Results:
             }
         return self._duels[key]
 
-    def can_tell_apart(self, problem: Problem) -> bool:
+    def can_tell_apart(self, problem: Case) -> bool:
         """Whether the problem has enough runs for any of its duels to be significant."""
         sizes = {label: len(cell.sample(FINAL)) for label, cell in self.row(problem).items()}
         duels = self.duels(problem, FINAL)
@@ -164,7 +164,7 @@ class Results:
             for label in duels
         )
 
-    def groups(self) -> list[list[Problem]]:
+    def groups(self) -> list[list[Case]]:
         """The problems that have runs, grouped by their milestones."""
         groups = defaultdict(list)
         for problem in self.study.problems:
@@ -172,7 +172,7 @@ class Results:
                 groups[problem.milestones].append(problem)
         return list(groups.values())
 
-    def blocks(self, problems: Sequence[Problem]) -> list[tuple[list[Problem], list[str]]]:
+    def blocks(self, problems: Sequence[Case]) -> list[tuple[list[Case], list[str]]]:
         """Tables of problems and algorithms without a gap, as ranks need; the widest first.
 
         There is one for all the problems, and one for each subset that an algorithm was given.

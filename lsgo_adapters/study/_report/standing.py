@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._spec.plan import Problem
+from .._spec.plan import Case
 from . import statistics
 from .results import Results, function_number
 
@@ -30,7 +30,7 @@ class Standing:
     """A table without gaps: a row for each problem, and the algorithms from the best on."""
 
     def __init__(
-        self, results: Results, problems: list[Problem], labels: list[str], stage: int
+        self, results: Results, problems: list[Case], labels: list[str], stage: int
     ) -> None:
         self.results, self.problems, self.stage = results, problems, stage
         scores = [[results.cells[p.label, a].score(stage) for a in labels] for p in problems]

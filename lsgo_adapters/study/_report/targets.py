@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._spec.plan import Problem
+from .._spec.plan import Case
 from .._storage.records import hitting_time
 from .published.built_in import ARCHIVE_TARGETS
 from .results import Cell
@@ -19,7 +19,7 @@ class RunningTime:
     ert: float
 
 
-def targets_of(problem: Problem) -> tuple[float, ...]:
+def targets_of(problem: Case) -> tuple[float, ...]:
     """The study's targets, or else those that are usual in the problem's suite."""
     in_bbob = problem.suite in ("bbob", "bbob-largescale")
     return problem.targets or (ARCHIVE_TARGETS if in_bbob else ())

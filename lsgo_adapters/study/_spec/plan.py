@@ -6,6 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from ..._support.moved import forward
+
+__getattr__ = forward(__name__)
+
 #: Where a run's algorithms begin: all at one random point, all at the centre, or each as it likes.
 Start = Literal["random", "centre", "own"]
 DEFAULT_START: Start = "random"
@@ -26,8 +30,8 @@ class UserObject:
 
 
 @dataclass(frozen=True)
-class Problem:
-    """A function, its box and the budget that every algorithm gets on it."""
+class Case:
+    """A problem as a study poses it: with the budget that every algorithm gets on it."""
 
     label: str
     name: str
@@ -65,15 +69,15 @@ class Algorithm:
     #: Today's revision of the method, unless a folder holds this label's runs of another.
     revision: int = 1
 
-    def runs_on(self, problem: Problem) -> bool:
+    def runs_on(self, problem: Case) -> bool:
         return self.problems is None or problem.label in self.problems
 
 
 @dataclass(frozen=True)
-class Task:
+class PlannedRun:
     """One run of one algorithm on one problem."""
 
-    problem: Problem
+    problem: Case
     algorithm: Algorithm
     run: int
     study_seed: int
@@ -90,7 +94,7 @@ class Study:
     """What is to be run and compared."""
 
     name: str
-    problems: tuple[Problem, ...]
+    problems: tuple[Case, ...]
     algorithms: tuple[Algorithm, ...]
     runs: int
     seed: int
@@ -102,14 +106,14 @@ class Study:
     #: None where the study leaves it to its folder.
     start: Start | None = None
 
-    def tasks(self) -> Iterator[Task]:
+    def tasks(self) -> Iterator[PlannedRun]:
         """Every run, in an order that fills whole rows of the tables first."""
         start = self.start or DEFAULT_START
         for run in range(1, self.runs + 1):
             for problem in self.problems:
                 for algorithm in self.algorithms:
                     if algorithm.runs_on(problem):
-                        yield Task(problem, algorithm, run, self.seed, self.time_limit, start)
+                        yield PlannedRun(problem, algorithm, run, self.seed, self.time_limit, start)
 
 
 def run_seed(study_seed: int, problem: str, run: int) -> int:

@@ -8,7 +8,7 @@ from ..._support.messages import unknown
 from ...benchmarks import _names
 from .._contestants import lookup, ours, users
 from . import own_problem, typed, user_code
-from .plan import Algorithm, Problem, Start, Study, UserObject
+from .plan import Algorithm, Case, Start, Study, UserObject
 from .problems import load
 
 QUICKSTART = Path(__file__).with_name("quickstart.toml")
@@ -86,7 +86,7 @@ def parse(given: Mapping[str, Any], folder: Path, default_name: str = "study") -
     )
 
 
-def _read_problems(entry: Any, shared: dict[str, Any], folder: Path) -> Iterator[Problem]:
+def _read_problems(entry: Any, shared: dict[str, Any], folder: Path) -> Iterator[Case]:
     known = ("problem", "label", *_SHARED_KEYS, *own_problem.KEYS)
     keys = shared | _entry(entry, known, "problem")
     settings = own_problem.read(keys)
@@ -109,7 +109,7 @@ def _read_problems(entry: Any, shared: dict[str, Any], folder: Path) -> Iterator
         usual = objective.milestones if budget == objective.budget else DEFAULT_MILESTONES
         label = typed.text(keys.get("label", name), "A label")
         zero_below = keys.get("zero_below", usual_zero(name))
-        yield Problem(
+        yield Case(
             label=f"{label} {name}" if "label" in keys and len(names) > 1 else label,
             name=name,
             dimension=len(objective.bounds),
@@ -140,7 +140,7 @@ def _milestones(given: Any, budget: int, problem: str) -> tuple[int, ...]:
     return tuple(sorted(milestones))
 
 
-def _read_algorithm(entry: Any, problems: list[Problem], folder: Path) -> Algorithm:
+def _read_algorithm(entry: Any, problems: list[Case], folder: Path) -> Algorithm:
     keys = _entry(entry, _ALGORITHM_KEYS, "algorithm")
     options = keys.get("options", {})
     if not isinstance(options, Mapping):
@@ -177,7 +177,7 @@ def _built_in(name: str, given: Mapping[str, Any], via: str | None) -> tuple[str
     return method, options
 
 
-def _subset(given: Any, problems: list[Problem]) -> tuple[str, ...]:
+def _subset(given: Any, problems: list[Case]) -> tuple[str, ...]:
     chosen: list[str] = []
     for item in typed.items(given):
         text = typed.text(item, "A problem")
@@ -227,7 +227,7 @@ def _published(given: Any, folder: Path) -> tuple[bool, tuple[Path, ...]]:
     return True, tuple(dict.fromkeys(files))
 
 
-def _refuse_twins(kind: str, entries: Sequence[Problem | Algorithm], settings: list[Any]) -> None:
+def _refuse_twins(kind: str, entries: Sequence[Case | Algorithm], settings: list[Any]) -> None:
     labels = [entry.label for entry in entries]
     for index, label in enumerate(labels):
         if (first := settings.index(settings[index])) < index:

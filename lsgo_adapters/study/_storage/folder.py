@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .._contestants import lookup
 from .._spec import study_file
-from .._spec.plan import DEFAULT_START, Algorithm, Start, Study, Task
+from .._spec.plan import DEFAULT_START, Algorithm, PlannedRun, Start, Study
 from . import records
 from .plan_file import implied_study, is_plan, read_plan
 from .records import Record
@@ -19,8 +19,8 @@ class StoredStudy:
 
     #: With its start settled, and each algorithm at the revision of its runs.
     study: Study
-    runs: list[tuple[Task, Record]]
-    missing: list[Task]
+    runs: list[tuple[PlannedRun, Record]]
+    missing: list[PlannedRun]
     #: Lines that could not be read.
     damaged: int
     #: The number of other runs, by the reason why they are no part of the study.
@@ -100,7 +100,9 @@ def _reason(record: Record, study: Study) -> str:
         problems,
         key=lambda p: (p.digest == record.get("problem_digest"), p.budget == record["budget"]),
     )
-    task = Task(problem, algorithm, record["run"], study.seed, study.time_limit, record["start"])
+    task = PlannedRun(
+        problem, algorithm, record["run"], study.seed, study.time_limit, record["start"]
+    )
     wanted = records.describe(task) | {"start": study.start}
     reasons = {
         "problem_digest": f"the code or the keys of {name} have changed",

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..._support.files.atomic import write_atomically
 from ..._support.files.text import read_text
-from .._spec.plan import Algorithm, Problem, Study
+from .._spec.plan import Algorithm, Case, Study
 from .._spec.study_file import usual_zero
 from . import records
 from .records import Record
@@ -44,7 +44,7 @@ def read_plan(path: Path) -> Study:
         plan = json.loads(read_text(path), object_hook=records.with_counts)
         if plan.pop("format") > records.FORMAT:
             raise ValueError("it is from a later release")
-        plan["problems"] = tuple(Problem(**fields(entry)) for entry in plan["problems"])
+        plan["problems"] = tuple(Case(**fields(entry)) for entry in plan["problems"])
         plan["algorithms"] = tuple(Algorithm(**fields(entry)) for entry in plan["algorithms"])
         files = plan.get("published_files", ())
         plan["published_files"] = tuple((path.parent / file).resolve() for file in files)
@@ -56,7 +56,7 @@ def read_plan(path: Path) -> Study:
 def implied_study(folder: Path, runs: list[Record]) -> Study:
     """Under each name, the settings of its last run."""
     problems = {
-        r["problem"]: Problem(
+        r["problem"]: Case(
             label=r["problem"],
             name=r["problem"],
             dimension=r["dimension"],

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..._support.types import Floats
 from .._contestants.hits import LEVELS
-from .._spec.plan import Algorithm, Task
+from .._spec.plan import Algorithm, PlannedRun
 
 FORMAT = 2
 Record = dict[str, Any]
@@ -35,7 +35,7 @@ _DISTRIBUTIONS |= {"pymoo": ["pymoo"], "deap": ["deap"], "nevergrad": ["nevergra
 
 
 @dataclass(frozen=True)
-class Outcome:
+class FinishedRun:
     """A run's record, and what is kept beside it."""
 
     record: Record
@@ -49,7 +49,7 @@ def trace_marks(budget: int) -> list[int]:
     return [mark for mark in (1, *steps) if mark < budget] + [budget]
 
 
-def describe(task: Task) -> Record:
+def describe(task: PlannedRun) -> Record:
     """The part of a record that is known before the run."""
     problem = task.problem
     fields = {
@@ -91,7 +91,7 @@ def method_identity(record: Record) -> str:
     return json.dumps([*(record.get(name) for name in _METHOD), in_floats], sort_keys=True)
 
 
-def shortfall(record: Record, task: Task) -> str | None:
+def shortfall(record: Record, task: PlannedRun) -> str | None:
     """Why a record with the task's identity is not what running the task would give, if so."""
     if record["status"] != "ok":
         stands = record["status"] != "timeout" or record.get("time_limit") == task.time_limit
@@ -114,7 +114,7 @@ def hitting_time(record: Record, target: float) -> float | None:
     return math.inf if min(record["errors"]) > target else None
 
 
-def environment(task: Task) -> Record:
+def environment(task: PlannedRun) -> Record:
     """The machine, and the versions of the packages that the run depends on."""
     families = [task.problem.suite, task.algorithm.method.partition(":")[0], task.algorithm.via]
     packages = ["lsgo-adapters", "numpy", "scipy", "numba"]

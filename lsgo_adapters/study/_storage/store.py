@@ -12,9 +12,9 @@ import numpy as np
 
 from ..._support.files.atomic import write_atomically
 from ..._support.messages import require
-from .._spec.plan import Algorithm, Study, Task, short_hash
+from .._spec.plan import Algorithm, PlannedRun, Study, short_hash
 from . import records
-from .records import Outcome, Record
+from .records import FinishedRun, Record
 
 _DIGESTS = "digests.json"
 
@@ -50,7 +50,7 @@ class Store:
         for record in self.records:
             self._by_identity[records.identity(record)].append(record)
 
-    def find(self, task: Task) -> Record | None:
+    def find(self, task: PlannedRun) -> Record | None:
         """The task's first finished run, or else its latest failure."""
         same = self._by_identity.get(records.identity(records.describe(task)), [])
         same = [record for record in same if not records.shortfall(record, task)]
@@ -86,7 +86,7 @@ class Store:
         if self._digests:
             write_atomically(local(self.folder) / _DIGESTS, json.dumps(self._digests).encode())
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: FinishedRun) -> None:
         record = outcome.record
         words = re.sub(r"[^\w.@-]+", "_", f"{record['problem']} {record['method']}")[:100]
         stem = f"{words}_run{record['run']}_{short_hash(records.identity(record))}"

@@ -5,7 +5,7 @@ import pytest
 
 from lsgo_adapters.study._report.figures import canvas
 from lsgo_adapters.study._spec import study_file
-from lsgo_adapters.study._spec.plan import Algorithm, Problem, Study
+from lsgo_adapters.study._spec.plan import Algorithm, Case, Study
 from lsgo_adapters.study._storage import records
 from lsgo_adapters.study._storage.plan_file import write_plan
 
@@ -67,7 +67,7 @@ def invent(tmp_path):
 def problem(name, milestones, optimum, targets):
     size = int(name.partition("@")[2].partition("#")[0] or 1000)
     zero = study_file.usual_zero(name)
-    return Problem(name, name, size, milestones[-1], milestones, optimum, zero, targets=targets)
+    return Case(name, name, size, milestones[-1], milestones, optimum, zero, targets=targets)
 
 
 def outcome(run, milestones):

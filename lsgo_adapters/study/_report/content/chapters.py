@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...._support.messages import count
-from ..._spec.plan import Problem
+from ..._spec.plan import Case
 from ..document import (
     Block,
     Bullets,
@@ -82,7 +82,7 @@ class Chapters:
             yield Heading("Failed runs")
             yield table if len(rows) <= 10 else Fold(count(len(rows), "failed run"), [table])
 
-    def _group(self, group: list[Problem]) -> Iterator[Block]:
+    def _group(self, group: list[Case]) -> Iterator[Block]:
         several = len(self._groups) > 1
         budget, stages = group[0].budget, range(len(group[0].milestones))
         key = f"budget {budget} " if several else ""
@@ -107,7 +107,7 @@ class Chapters:
         yield from self._each_problem(group)
 
     def _milestone(
-        self, key: str, group: list[Problem], stage: int, standings: list[Standing]
+        self, key: str, group: list[Case], stage: int, standings: list[Standing]
     ) -> Iterator[Block]:
         milestone = group[0].milestones[stage]
         key, title = f"{key}at {milestone}", f"After {count(milestone, 'evaluation')}"
@@ -145,9 +145,7 @@ class Chapters:
             table = tables.pairs(self._table_name(f"pairs {key}"), standing)
             yield Fold("Pairwise tests across problems", [table])
 
-    def _progress(
-        self, key: str, group: list[Problem], standings: list[Standing]
-    ) -> Iterator[Block]:
+    def _progress(self, key: str, group: list[Case], standings: list[Standing]) -> Iterator[Block]:
         pictures = []
         if len(standings) > 1:
             ranks = {
@@ -170,7 +168,7 @@ class Chapters:
             yield Gallery([*pictures, self._picture(f"time {key}", caption, plots.boxes, *data)])
             yield tables.times(self._table_name(f"time {key}"), self._results, group)
 
-    def _each_problem(self, group: list[Problem]) -> Iterator[Block]:
+    def _each_problem(self, group: list[Case]) -> Iterator[Block]:
         drawn = self._study.problems[:_MOST_PROBLEMS_DRAWN]
         rows = [(problem, self._results.row(problem)) for problem in group if problem in drawn]
         rows = [(p, row) for p, row in rows if any(cell.finished for cell in row.values())]

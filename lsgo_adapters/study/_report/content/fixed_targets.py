@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...._support.messages import count
-from ..._spec.plan import Problem
+from ..._spec.plan import Case
 from ..document import BLANK, Block, Entry, Fold, Gallery, Heading, Paragraph, Table, figure
 from ..figures import plots
 from ..published import built_in
@@ -25,7 +25,7 @@ _ERT = (
 )
 
 
-def times(results: Results, problems: Sequence[Problem]) -> Times:
+def times(results: Results, problems: Sequence[Case]) -> Times:
     return {
         (problem.label, target): {
             label: running_time([cell], target) for label, cell in results.row(problem).items()
@@ -46,13 +46,13 @@ def every_target(results: Results) -> list[list[str | float]]:
     ]
 
 
-def chapters(layout: Layout, key: str, results: Results, group: list[Problem]) -> Iterator[Block]:
+def chapters(layout: Layout, key: str, results: Results, group: list[Case]) -> Iterator[Block]:
     if found := times(results, group):
         yield Heading("Fixed targets", 3)
         yield Paragraph(_ERT)
         table = _table(layout.table_name(f"ert {key}"), found, {})
         yield table if len(found) <= _MOST_ROWS_OPEN else Fold("Expected running times", [table])
-    functions: dict[int, dict[str, list[Problem]]] = defaultdict(lambda: defaultdict(list))
+    functions: dict[int, dict[str, list[Case]]] = defaultdict(lambda: defaultdict(list))
     for problem in group:
         if results.study.published and built_in.running_times(problem.name):
             functions[problem.dimension][problem.name.partition("#")[0]].append(problem)
@@ -60,13 +60,13 @@ def chapters(layout: Layout, key: str, results: Results, group: list[Problem]) -
         yield from _archive(layout, f"archive {key}D {dimension}", results, instances)
 
 
-def _timed(results: Results, problem: Problem) -> bool:
+def _timed(results: Results, problem: Case) -> bool:
     """Runs from before hitting times were stored can show only what they did not reach."""
     return any("hits" in run for cell in results.row(problem).values() for run in cell.finished)
 
 
 def _archive(
-    layout: Layout, key: str, results: Results, functions: dict[str, list[Problem]]
+    layout: Layout, key: str, results: Results, functions: dict[str, list[Case]]
 ) -> Iterator[Block]:
     problems = [problem for instances in functions.values() for problem in instances]
     # A function's instances are pooled, as they are in the archive.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...._support.messages import count
-from ..._spec.plan import Problem
+from ..._spec.plan import Case
 from ..document import (
     BLANK,
     Block,
@@ -29,7 +29,7 @@ _MOST_UNUSED_NAMED = 20
 
 
 def chapters(
-    layout: Layout, key: str, results: Results, group: list[Problem], papers: list[Paper]
+    layout: Layout, key: str, results: Results, group: list[Case], papers: list[Paper]
 ) -> Iterator[Block]:
     for (suite, dimension), stages in fields(results, group, papers).items():
         title = suite.upper() + (f", D = {dimension}" if dimension else "")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...._support.messages import count
 from ...._support.types import Floats
-from ..._spec.plan import Problem
+from ..._spec.plan import Case
 from ..document import BLANK, Entry, Row, Table, figure
 from ..results import Results
 from ..standing import Standing
@@ -18,12 +18,12 @@ _DETAILS = ["finished", "failed", "mean", "std", "median", "p", "p (Holm)", "A",
 _DETAILS += ["median from", "median to", "confidence"]
 
 
-def _form(problem: Problem) -> str:
+def _form(problem: Case) -> str:
     """Raw values may differ only in their later digits."""
     return ".7g" if problem.optimum is None else ".2e"
 
 
-def _mean_and_spread(results: Results, problem: Problem, label: str, stage: int) -> Entry:
+def _mean_and_spread(results: Results, problem: Case, label: str, stage: int) -> Entry:
     row = results.row(problem)
     cell = row.get(label)
     if cell is None or not cell.finished:
@@ -46,7 +46,7 @@ def _tally(outcomes: Counter[str]) -> Entry:
 
 def _totals(
     results: Results,
-    problems: Sequence[Problem],
+    problems: Sequence[Case],
     labels: list[str],
     stage: int,
     standing: Standing | None,
@@ -62,7 +62,11 @@ def _totals(
 
 
 def errors(
-    name: str, results: Results, problems: Sequence[Problem], stage: int, standing: Standing | None
+    name: str,
+    results: Results,
+    problems: Sequence[Case],
+    stage: int,
+    standing: Standing | None,
 ) -> Table:
     labels = [a.label for a in results.study.algorithms if any(map(a.runs_on, problems))]
     cells = [[_mean_and_spread(results, p, label, stage) for label in labels] for p in problems]
@@ -84,7 +88,7 @@ def errors(
     return Table(name, caption, ["problem", *labels], rows, footer)
 
 
-def _details(results: Results, problem: Problem, stage: int) -> Iterator[Row]:
+def _details(results: Results, problem: Case, stage: int) -> Iterator[Row]:
     duels, form = results.duels(problem, stage), _form(problem)
     for label, cell in results.row(problem).items():
         summary, test, interval = [BLANK] * 3, [BLANK] * 4, [BLANK] * 3
@@ -100,7 +104,7 @@ def _details(results: Results, problem: Problem, stage: int) -> Iterator[Row]:
         yield [problem.label, label, *runs, *summary, *test, *interval]
 
 
-def details(name: str, results: Results, problems: Sequence[Problem], stage: int) -> Table:
+def details(name: str, results: Results, problems: Sequence[Case], stage: int) -> Table:
     return Table(
         name,
         f"Errors after {count(problems[0].milestones[stage], 'evaluation')}, and the two-sided "
@@ -184,7 +188,7 @@ def pairs(name: str, standing: Standing) -> Table:
     )
 
 
-def microseconds(results: Results, problems: Sequence[Problem]) -> dict[str, Floats]:
+def microseconds(results: Results, problems: Sequence[Case]) -> dict[str, Floats]:
     """CPU time per evaluation, of each finished run."""
     return {
         label: np.array([1e6 * run["cpu"] / run["evaluations"] for run in runs])
@@ -192,14 +196,14 @@ def microseconds(results: Results, problems: Sequence[Problem]) -> dict[str, Flo
     }
 
 
-def _finished(results: Results, problems: Sequence[Problem]) -> dict[str, list[dict]]:
+def _finished(results: Results, problems: Sequence[Case]) -> dict[str, list[dict]]:
     cells = [results.row(problem) for problem in problems]
     labels = [algorithm.label for algorithm in results.ranked]
     runs = {a: [run for row in cells if a in row for run in row[a].finished] for a in labels}
     return {label: finished for label, finished in runs.items() if finished}
 
 
-def times(name: str, results: Results, problems: Sequence[Problem]) -> Table:
+def times(name: str, results: Results, problems: Sequence[Case]) -> Table:
     each = microseconds(results, problems)
     return Table(
         name,

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ...._support.types import Floats
-from ..._spec.plan import Problem
+from ..._spec.plan import Case
 from ..results import FINAL, Cell, curve_marks
 from ..standing import Standing
 from . import canvas
@@ -23,7 +23,7 @@ _TARGETS = 51
 _PUBLISHED = {"color": GREY, "linewidth": 0.8, "zorder": 1.8}
 
 
-def _quantity(problem: Problem) -> str:
+def _quantity(problem: Case) -> str:
     return "best value" if problem.optimum is None else "error"
 
 
@@ -49,7 +49,7 @@ def _curves(axes: Axes, marks: Floats, curves: dict[str, Floats], looks: Looks) 
     return across(marks)
 
 
-def convergence(problem: Problem, row: dict[str, Cell], looks: Looks) -> Axes:
+def convergence(problem: Case, row: dict[str, Cell], looks: Looks) -> Axes:
     marks = np.array(curve_marks(problem), dtype=float)
     shown = marks >= problem.budget * _FIRST_SHARE
     bands = {a: _quartiles(cell.curves[:, shown]) for a, cell in row.items() if cell.finished}
@@ -76,7 +76,7 @@ def convergence(problem: Problem, row: dict[str, Cell], looks: Looks) -> Axes:
     return axes
 
 
-def final_errors(problem: Problem, row: dict[str, Cell], looks: Looks) -> Axes:
+def final_errors(problem: Case, row: dict[str, Cell], looks: Looks) -> Axes:
     errors = {label: cell.errors[:, FINAL] for label, cell in row.items() if cell.finished}
     return boxes(problem.label, errors, f"final {_quantity(problem)}", looks)
 

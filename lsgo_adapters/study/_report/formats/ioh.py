@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from ..._spec.plan import Algorithm, Problem
+from ..._spec.plan import Algorithm, Case
 from ..._storage.records import Record, hitting_time, trace_marks
 from ..document import Names
 from ..results import Results
@@ -16,7 +16,7 @@ _VERSION = "0.4.2"
 #: The format has fields of their own for a dimension and an instance.
 _SUFFIX = re.compile(r"@\d+(?:#(\d{1,4}))?$")
 
-Runs = list[tuple[Problem, Record]]
+Runs = list[tuple[Case, Record]]
 
 
 def count_files(results: Results) -> int:
@@ -30,7 +30,7 @@ def count_files(results: Results) -> int:
 
 def files(results: Results) -> dict[str, str]:
     """By name: for each algorithm and function a JSON file, and a data file for each dimension."""
-    functions: dict[str, list[Problem]] = defaultdict(list)
+    functions: dict[str, list[Case]] = defaultdict(list)
     for problem in results.study.problems:
         functions[_function(problem)].append(problem)
     numbers = _numbers([problems[0] for problems in functions.values()])
@@ -50,11 +50,11 @@ def files(results: Results) -> dict[str, str]:
     return found
 
 
-def _function(problem: Problem) -> str:
+def _function(problem: Case) -> str:
     return _SUFFIX.sub("", problem.label)
 
 
-def _numbers(functions: list[Problem]) -> list[int]:
+def _numbers(functions: list[Case]) -> list[int]:
     """The functions' numbers in their suites if those differ, and else their places."""
     found = [re.match(r"[^:]+:(\d+)", problem.name) for problem in functions]
     numbers = [int(match[1]) for match in found if match]
@@ -91,7 +91,7 @@ def _data_set(
     return found | {f"IOHprofiler_{stem}.json": json.dumps(about) + "\n"}
 
 
-def _summary(problem: Problem, curve: dict[int, float]) -> dict[str, Any]:
+def _summary(problem: Case, curve: dict[int, float]) -> dict[str, Any]:
     suffix, error = _SUFFIX.search(problem.name), curve[max(curve)]
     first = min(at for at in curve if curve[at] == error)
     return {

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 
 from ...._support.messages import count
-from ..._spec.plan import Problem
+from ..._spec.plan import Case
 from ..document import Names, listing
 from ..results import Results, function_number
 from .spreadsheet import comma_separated
@@ -45,15 +45,15 @@ def files(results: Results) -> tuple[dict[str, str], list[str]]:
     return found, notes
 
 
-def _milestones(problem: Problem) -> dict[int, int]:
+def _milestones(problem: Case) -> dict[int, int]:
     """Evaluations, and what Tacolab calls them."""
     if problem.suite == "cec2013":
         return {evaluations: evaluations for evaluations in (120_000, 600_000, 3_000_000)}
     return {100 * problem.dimension * percent: percent for percent in _PERCENTAGES}
 
 
-def _official_sets(results: Results, suite: str) -> list[list[Problem]]:
-    sets: dict[int, dict[int, Problem]] = defaultdict(dict)
+def _official_sets(results: Results, suite: str) -> list[list[Case]]:
+    sets: dict[int, dict[int, Case]] = defaultdict(dict)
     for problem in results.study.problems:
         if problem.suite == suite:
             marks = _milestones(problem)
@@ -62,7 +62,7 @@ def _official_sets(results: Results, suite: str) -> list[list[Problem]]:
     return [[s[k] for k in sorted(s)] for s in sets.values() if len(s) == _FUNCTIONS[suite]]
 
 
-def _whole_runs(results: Results, problems: list[Problem], label: str) -> list[list[Row]]:
+def _whole_runs(results: Results, problems: list[Case], label: str) -> list[list[Row]]:
     errors = defaultdict(list)
     for problem in problems:
         if cell := results.cells.get((problem.label, label)):

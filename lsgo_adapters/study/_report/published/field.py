@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...._support.types import Floats
-from ..._spec.plan import Problem
+from ..._spec.plan import Case
 from .. import statistics
 from ..results import Results
 from . import built_in
@@ -21,7 +21,7 @@ OWN = "own"
 class Field:
     """Mean errors at one milestone: a row a problem; contestants, then published entrants."""
 
-    problems: list[Problem]
+    problems: list[Case]
     labels: list[str]
     contestants: int
     #: NaN where an entrant has none. All have the digits of the least exact source, for fair ties.
@@ -45,7 +45,7 @@ class Field:
 
 
 def fields(
-    results: Results, group: list[Problem], papers: list[Paper]
+    results: Results, group: list[Case], papers: list[Paper]
 ) -> dict[tuple[str, int | None], dict[int, Field]]:
     """For each suite and dimension in the group, the field at each milestone that has one."""
     parts = defaultdict(list)
@@ -69,7 +69,7 @@ def fields(
     return found
 
 
-def _built_in(results: Results, problem: Problem, milestone: int) -> dict[str, float]:
+def _built_in(results: Results, problem: Case, milestone: int) -> dict[str, float]:
     means = built_in.all_means(problem.name, milestone) if results.study.published else {}
     # CEC2011 has no known optima, so its figures are values.
     offset = (problem.optimum or 0.0) if problem.suite == "cec2011" else 0.0
@@ -77,9 +77,13 @@ def _built_in(results: Results, problem: Problem, milestone: int) -> dict[str, f
 
 
 def _field(
-    results: Results, problems: list[Problem], labels: list[str], stage: int, papers: list[Paper]
+    results: Results,
+    problems: list[Case],
+    labels: list[str],
+    stage: int,
+    papers: list[Paper],
 ) -> Field | None:
-    rows: list[tuple[Problem, dict[str, float]]] = []
+    rows: list[tuple[Case, dict[str, float]]] = []
     digits, altered, used = [], set(), {}
     for problem in problems:
         milestone, row = problem.milestones[stage], {}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...._support.files.numerals import Numerals
 from ...._support.files.table import Row, Table, read_table
-from ..._spec.plan import Problem, Study
+from ..._spec.plan import Case, Study
 
 #: What a column may be called.
 _ROLES = {
@@ -87,7 +87,7 @@ def _has_a_name(cell: str) -> bool:
 class _Reader:
     """One table, with a row for each problem, for each algorithm, or for each mean."""
 
-    def __init__(self, table: Table, problems: tuple[Problem, ...]) -> None:
+    def __init__(self, table: Table, problems: tuple[Case, ...]) -> None:
         self._table, self._problems = table, problems
         self._columns: dict[str, int] = {}
         for column, title in enumerate(table.header):
@@ -141,7 +141,7 @@ class _Reader:
                 else:
                     yield row, column, name, algorithm
 
-    def _candidates(self, name: str) -> list[Problem]:
+    def _candidates(self, name: str) -> list[Case]:
         """The problems that a label, a name or a function's number may stand for."""
         text = _plain(name)
         number = _FUNCTION_NUMBER.fullmatch(text)
