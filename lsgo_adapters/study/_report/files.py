@@ -7,6 +7,7 @@ from pathlib import Path
 from .content import fixed_targets, setup, tables
 from .document import Block, Picture, Table, exhibits
 from .figures import canvas
+from .folder import Figures
 from .formats import html, ioh, latex, markdown, tacolab
 from .formats.spreadsheet import comma_separated
 from .results import Results
@@ -20,7 +21,7 @@ _TARGET_COLUMNS = ["problem", "algorithm", "target", "successes", "runs", "ert"]
 
 
 def report_files(
-    results: Results, blocks: list[Block], folder: Path, all_files: bool
+    results: Results, blocks: list[Block], folder: Path, places: Figures, all_files: bool
 ) -> dict[str, bytes]:
     """By name. What the folder has already is never left out, lest it go out of date."""
     whole = all_files or len(list(exhibits(blocks))) <= _MOST_EXHIBITS
@@ -29,7 +30,7 @@ def report_files(
     notes = [*_notes(results, whole, with_ioh, bool(uploads)), *notes]
     blocks = [*blocks, *setup.chapter(results, notes)]
 
-    written = _Exhibits(folder)
+    written = _Exhibits(folder, places)
     for exhibit, on_request in exhibits(blocks):
         written.add(exhibit, on_request and not whole)
     title, texts = results.study.name, written.texts
@@ -40,7 +41,7 @@ def report_files(
     if with_ioh:
         texts |= {f"ioh/{name}": text for name, text in ioh.files(results).items()}
     texts["report-tables.tex"] = latex.document(written.tex_parts)
-    texts["report.md"] = markdown.page(title, blocks, written.figures)
+    texts["report.md"] = markdown.page(title, blocks, written.links)
     texts["report.html"] = html.page(title, blocks, written.drawings)
     return {name: text.encode(errors="replace") for name, text in texts.items()} | written.figures
 
@@ -48,13 +49,15 @@ def report_files(
 class _Exhibits:
     """The files of the tables and pictures."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, places: Figures) -> None:
+        self._folder, self._places = folder, places
         self.texts: dict[str, str] = {}
         self.figures: dict[str, bytes] = {}
         self.tex_parts: list[latex.Part] = []
         #: Every picture's SVG, whether or not it gets a file.
         self.drawings: dict[str, bytes] = {}
+        #: The SVG file of each picture that has one.
+        self.links: dict[str, str] = {}
 
     def add(self, exhibit: Table | Picture, on_request: bool) -> None:
         def wanted(name: str) -> bool:
@@ -65,7 +68,12 @@ class _Exhibits:
             stem = f"figures/{exhibit.name}"
             saved = canvas.save(exhibit, pdf=wanted(f"{stem}.pdf"))
             self.drawings[exhibit.name] = saved["svg"]
-            self.figures |= {f"{stem}.{k}": v for k, v in saved.items() if wanted(f"{stem}.{k}")}
+            for suffix, data in saved.items():
+                if wanted(f"{stem}.{suffix}"):
+                    name = self._places.place(f"{stem}.{suffix}", data)
+                    self.figures[name] = data
+                    if suffix == "svg":
+                        self.links[exhibit.name] = name
             return
         stem = f"tables/{exhibit.name}"
         if wanted(f"{stem}.csv"):

@@ -17,6 +17,7 @@ from .document import listing
 
 _LIST = "report.files"
 _LIST_TITLE = "# The files that lsgo's report wrote, and may replace while they are unchanged."
+_UNHASHED = "local/report-files.txt"
 _OURS = ("report*", "figures/*", "tables/*", "tacolab/*", "ioh/**/*")
 
 
@@ -61,6 +62,40 @@ def replace_files(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     return moves
 
 
+class Figures:
+    """Where figures go. A README or a paper may show one that is in the folder already.
+
+    A checkout has the committed figures, but mostly not the list that says that we drew them.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._listed = {line.partition(" ")[2] for line in _read_list(folder)}
+        self._listed |= _unhashed_names(folder)
+        self._diverted: list[str] = []
+
+    def place(self, name: str, data: bytes) -> str:
+        """The name itself, unless another picture is there that no report is known to have made."""
+        path = self._folder / name
+        if name in self._listed or not path.is_file():
+            return name
+        if _line(name, path.read_bytes()) == _line(name, data):
+            return name
+        self._diverted.append(name)
+        stem, _, suffix = name.rpartition(".")
+        return f"{stem}.new.{suffix}"
+
+    @property
+    def notes(self) -> list[str]:
+        """The sentence that says which were left alone."""
+        if not self._diverted:
+            return []
+        return [
+            f"Left as found: {_few(self._diverted)}. Today's drawing differs, and is beside each "
+            "with .new in its name."
+        ]
+
+
 def _line(name: str, data: bytes) -> str:
     # Git may have changed the line ends.
     digest = hashlib.sha256(data.replace(b"\r\n", b"\n")).hexdigest()
@@ -78,13 +113,18 @@ def _write_list(folder: Path, lines: set[str]) -> None:
     write_atomically(folder / _LIST, "\n".join([_LIST_TITLE, *ordered, ""]).encode())
 
 
+def _unhashed_names(folder: Path) -> set[str]:
+    path = folder / _UNHASHED
+    return set(path.read_text("utf-8").split()) if path.exists() else set()
+
+
 def _put_away_unhashed(folder: Path, present: dict[str, Path]) -> list[str]:
     """The first release listed only names, which cannot show an edit: its files go to `local/`."""
-    listed = local(folder) / "report-files.txt"
+    listed = folder / _UNHASHED
     if not listed.exists():
         return []
     archive = _free_name(folder, "local/earlier-report")
-    for name in present.keys() & listed.read_text("utf-8").split():
+    for name in present.keys() & _unhashed_names(folder):
         (folder / archive / name).parent.mkdir(parents=True, exist_ok=True)
         present[name].rename(folder / archive / name)
     listed.unlink()
@@ -98,8 +138,11 @@ def _keep(folder: Path, names: list[str]) -> list[str]:
         kept = _free_name(folder, f"{stem}.kept", f".{suffix}")
         (folder / name).rename(folder / kept)
         moves.append(f"{name} as {kept}")
-    moves[3:] = [f"{len(moves) - 3:,} more"] * (len(moves) > 3)
-    return [f"Kept, as it may be your own work: {listing(moves)}."] * bool(moves)
+    return [f"Kept, as it may be your own work: {_few(moves)}."] * bool(moves)
+
+
+def _few(items: list[str]) -> str:
+    return listing(items[:3] + [f"{len(items) - 3:,} more"] * (len(items) > 3))
 
 
 def _free_name(folder: Path, stem: str, suffix: str = "") -> str:

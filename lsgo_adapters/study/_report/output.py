@@ -11,7 +11,7 @@ from rich.text import Text
 
 from ..._support.messages import require
 from .document import Table
-from .folder import replace_files
+from .folder import Figures, replace_files
 from .results import Results
 
 
@@ -63,8 +63,9 @@ def write(results: Results, folder: Path, *, all_files: bool = False) -> Report:
     from .files import report_files
 
     chapters = Chapters(results)
-    files = report_files(results, list(chapters.blocks()), folder, all_files)
-    moves = replace_files(folder, files)
+    places = Figures(folder)
+    files = report_files(results, list(chapters.blocks()), folder, places, all_files)
+    moves = replace_files(folder, files) + places.notes
     standing = chapters.standing
     ranks = zip(standing.labels, standing.mean_ranks.tolist(), strict=True) if standing else ()
     return Report(

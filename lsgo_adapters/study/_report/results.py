@@ -14,7 +14,7 @@ from ..._support.types import Floats
 from .._spec.plan import Case, Study
 from .._storage.folder import StoredStudy, open_folder
 from .._storage.records import Record, trace_marks
-from . import statistics
+from . import effort, statistics
 
 #: The index of the last milestone, which is always the budget.
 FINAL = -1
@@ -165,12 +165,8 @@ class Results:
         )
 
     def groups(self) -> list[list[Case]]:
-        """The problems that have runs, grouped by their milestones."""
-        groups = defaultdict(list)
-        for problem in self.study.problems:
-            if self.row(problem):
-                groups[problem.milestones].append(problem)
-        return list(groups.values())
+        """The problems that have runs, in a group for each chapter."""
+        return effort.groups([problem for problem in self.study.problems if self.row(problem)])
 
     def blocks(self, problems: Sequence[Case]) -> list[tuple[list[Case], list[str]]]:
         """Tables of problems and algorithms without a gap, as ranks need; the widest first.

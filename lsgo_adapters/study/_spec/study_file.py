@@ -105,16 +105,17 @@ def _read_problems(entry: Any, shared: dict[str, Any], folder: Path) -> Iterator
         budget = keys.get("budget", objective.budget)
         if budget is None:
             raise ValueError(f"{name} has no budget of its own: add a line like budget = 100000.")
-        budget = typed.whole(budget, "budget", most=MAX_BUDGET)
+        dimension = len(objective.bounds)
+        budget = typed.evaluations(budget, "budget", dimension, MAX_BUDGET)
         usual = objective.milestones if budget == objective.budget else DEFAULT_MILESTONES
         label = typed.text(keys.get("label", name), "A label")
         zero_below = keys.get("zero_below", usual_zero(name))
         yield Case(
             label=f"{label} {name}" if "label" in keys and len(names) > 1 else label,
             name=name,
-            dimension=len(objective.bounds),
+            dimension=dimension,
             budget=budget,
-            milestones=_milestones(keys.get("milestones", usual), budget, name),
+            milestones=_milestones(keys.get("milestones", usual), budget, dimension, name),
             optimum=objective.optimum,
             zero_below=typed.number(zero_below, "zero_below"),
             digest=source.digest if source else None,
@@ -124,14 +125,15 @@ def _read_problems(entry: Any, shared: dict[str, Any], folder: Path) -> Iterator
         )
 
 
-def _milestones(given: Any, budget: int, problem: str) -> tuple[int, ...]:
+def _milestones(given: Any, budget: int, dimension: int, problem: str) -> tuple[int, ...]:
     milestones = {budget}
     for value in typed.items(given):
         if isinstance(value, str) and value.strip().endswith("%"):
             percent = typed.number(value.strip()[:-1], "A milestone's percentage")
             milestone = max(1, round(budget * percent / 100)) if percent > 0 else 0
         else:
-            milestone = typed.whole(value, 'A milestone, unless it is a share such as "20%",')
+            what = 'A milestone, unless it is like "20%" or "10*D",'
+            milestone = typed.evaluations(value, what, dimension)
         if not 0 < milestone <= budget:
             raise ValueError(
                 f"The milestone {value!r} is outside the budget of {problem}, {budget:,}."

@@ -20,6 +20,7 @@ _MAX_CHARACTERS = 10**7
 _MAX_DEPTH = 20
 #: In much of Europe this is a hundred thousand, and to TOML it is a hundred: 100.000.
 _DOTTED = re.compile(r"\+?[1-9]\d{0,2}\.\d{3}")
+_PER_VARIABLE = re.compile(r"(?:([-+\d].*?)\s*[*·×x]?\s*)?D|D\s*[*·×x]\s*(.+)", re.IGNORECASE)
 
 
 class _Dotted(float):
@@ -129,6 +130,17 @@ def whole(value: Any, what: str, least: int = 1, most: float = math.inf) -> int:
         value = int(value) if value.strip().isdecimal() else found.get(".", found.get(","))
     limit = None if most == math.inf else most
     return int(number(value, what, whole=True, minimum=least, maximum=limit))
+
+
+def evaluations(value: Any, what: str, dimension: int, most: float = math.inf) -> int:
+    """A count, which may be given for each variable, as in "100*D"."""
+    if isinstance(value, str) and (each := _PER_VARIABLE.fullmatch(value.strip())):
+        factor = each[1] or each[2] or "1"
+        if "." not in factor or _DOTTED.fullmatch(factor):
+            value = whole(factor, f"{what} for each variable") * dimension
+        else:
+            value = max(1, round(number(factor, what, above=0, maximum=1e15) * dimension))
+    return whole(value, what, most=most)
 
 
 def refuse_dotted(value: Any, what: str) -> None:

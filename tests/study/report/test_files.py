@@ -78,3 +78,21 @@ def test_a_large_report_writes_the_rest_on_request_and_then_keeps_it(invent, und
     assert all((folder / name).exists() for name in rest)
     report(folder)
     assert contents(folder).keys() == whole
+
+
+def test_a_checkouts_committed_figures_are_left_alone(invent, undrawn):
+    folder = invent({"a": [[1]], "b": [[2]]})
+    (folder / "figures").mkdir()
+    (folder / "figures/time.svg").write_bytes(b"drawn by another matplotlib")
+    (folder / "figures/targets.svg").write_bytes(b"svg")
+    for _ in range(2):
+        assert "Left as found: figures/time.svg." in report(folder).verdict
+        found = contents(folder)
+        assert found["figures/time.svg"] == b"drawn by another matplotlib"
+        assert b"(figures/time.new.svg)" in found["report.md"]
+        assert [name for name in found if ".new" in name or ".kept" in name] == [
+            "figures/time.new.svg"
+        ]
+    (folder / "figures/time.svg").unlink()
+    report(folder)
+    assert not (folder / "figures/time.new.svg").exists()

@@ -2,6 +2,7 @@ import pytest
 
 from lsgo_adapters.study import report
 from lsgo_adapters.study._report import published, results
+from lsgo_adapters.study._report.effort import Effort
 from lsgo_adapters.study._report.published import own
 from lsgo_adapters.study._report.published.field import fields
 from lsgo_adapters.study._spec.plan import Problem, Study
@@ -48,8 +49,8 @@ def test_cec2017_has_fourteen_milestones_and_no_f2(invent):
     names = [f"cec2017:{k}@10" for k in range(1, 31)]
     found = results.load(invent({"a": [[9e-9]] * 30}, names, milestones))
     (stages,) = fields(found, list(found.study.problems), []).values()
-    assert (len(stages), stages[100_000].means.shape) == (14, (29, 12))
-    assert next(iter(stages[100_000].mean_ranks)) == "a"
+    assert (len(stages), stages[Effort(100_000)].means.shape) == (14, (29, 12))
+    assert next(iter(stages[Effort(100_000)].mean_ranks)) == "a"
 
 
 def test_cec2011_compares_values(invent, unsaved, table):

@@ -169,3 +169,24 @@ def test_a_subset_is_ranked_apart(invent, undrawn, table):
     assert (found.mean_ranks, found.missing) == ({"a": 1, "b": 2}, 0)
     subset = table("ranking-at-100-subset")
     assert [row[0] for row in subset[1:]] == ["c", "a", "b"]
+
+
+def test_budgets_in_proportion_to_the_variables_are_one_chapter(invent, unsaved, table):
+    # A tenth of 25·D is rounded differently in each dimension.
+    marks = {"generated:1@10": (25, 250), "generated:2@15": (38, 375), "generated:3@21": (52, 525)}
+    errors = {"a": [[1, 3], [8, 8], [5, 5]], "b": [[4, 4], [2, 4], [6, 6]]}
+    found = report(invent(errors, list(marks), marks))
+    page = (found.folder / "report.md").read_text("utf-8")
+    assert re.findall("^## (.*)", page, re.M) == ["Verdict", "Results", "Set-up"]
+    assert "25·D evaluations a run" in page
+    assert [row[1] for row in table("errors-overall")[1:]] == ["2.0", "8.0", "5.0"]
+    assert [row[1] for row in table("errors-at-2-5-d")[1:]] == ["4.0", "16.0", "10.0"]
+
+
+def test_other_budgets_and_cec2017s_dimensions_keep_their_chapters(invent):
+    budgets = {"bbob:1@10": 100, "bbob:1@20": 300, "bbob:1@40": 400}
+    budgets |= {"cec2017:1@30": 3000, "cec2017:1@50": 5000}
+    marks = {name: (budget,) for name, budget in budgets.items()}
+    found = results.load(invent({"a": [[1]] * 5}, list(marks), marks))
+    sizes = [[problem.dimension for problem in group] for group in found.groups()]
+    assert sizes == [[10, 40], [20], [30], [50]]

@@ -189,3 +189,15 @@ def test_quickstart_has_the_default_the_proposal_and_a_solver_of_each_host():
     families = {algorithm.method.partition(":")[0] for algorithm in study.algorithms}
     assert families >= {"auto", "erdg-shade-ils", "shade-ils", "pymoo", "deap", "nevergrad"}
     assert {problem.suite for problem in study.problems} == {"generated"}
+
+
+@pytest.mark.parametrize("budget", ["30*D", "30·D", " 30 d", "D * 30", "3e1xD", "30.0×D"])
+def test_a_budget_for_each_variable(parse, budget):
+    study = parse(problems=["bbob:1@5", "bbob:1@20"], budget=budget, milestones=["D", "2.5*D"])
+    assert [problem.milestones for problem in study.problems] == [(5, 12, 150), (20, 50, 600)]
+
+
+@pytest.mark.parametrize("budget", ["0*D", "-3*D", "1.000*D", "D*D", "1e400*D", "1e12*D", "-.5*D"])
+def test_a_budget_for_each_variable_that_is_unclear_or_out_of_range(parse, budget):
+    with pytest.raises(ValueError, match="budget"):
+        parse(budget=budget)

@@ -49,6 +49,7 @@ BASELINES = {
     "minion:LSHADE": Baseline(partial(others.minion, "LSHADE"), _ROUNDED, "minionpy", revision=2),
     "scipy:DE": Baseline(others.scipy_de, _ROUNDED, "scipy.optimize"),
     "scipy:L-BFGS-B": Baseline(others.scipy_l_bfgs_b, _BOX | _OPEN, "scipy.optimize"),
+    "scipy:COBYQA": Baseline(others.scipy_cobyqa, _BOX | _OPEN, "scipy.optimize"),
     "random": Baseline(others.random_search, _CONSTRAINED, "numpy"),
 }
 

@@ -68,6 +68,9 @@ class Arena:
     def from_unit(self, points: Any) -> Floats:
         return self.lower + np.asarray(points) * (self.upper - self.lower)
 
+    def to_unit(self, points: Floats) -> Floats:
+        return (points - self.lower) / (self.upper - self.lower)
+
     def sample(self, count: int) -> Floats:
         return self.from_unit(self.rng.random((count, self.dimension)))
 
@@ -83,7 +86,7 @@ class Arena:
         if self.x0 is None:
             return self.rng.random(self.dimension)
         self.point(self.x0)
-        return (self.x0 - self.lower) / (self.upper - self.lower)
+        return self.to_unit(self.x0)
 
     def rows(self, points: Any) -> Floats:
         return self._counter.rows(self._outward(points))

@@ -74,6 +74,20 @@ def scipy_l_bfgs_b(arena: Arena) -> None:
     )
 
 
+def scipy_cobyqa(arena: Arena) -> None:
+    """Powell advises variables of one size, and a first radius of a tenth of their range."""
+    from scipy.optimize import minimize
+
+    # `unit_mean` evaluates the study's start, which COBYQA would move if it lay near a bound.
+    minimize(
+        lambda unit: arena.point(arena.from_unit(unit)),
+        arena.unit_mean(),
+        method="COBYQA",
+        bounds=arena.to_unit(arena.limits.pairs.T).T,
+        options={"maxfev": arena.left + 1, "initial_tr_radius": 0.1, "final_tr_radius": 1e-10},
+    )
+
+
 def random_search(arena: Arena) -> None:
     arena.rows(arena.population(100))
     while arena.left:

@@ -17,6 +17,7 @@ from ..document import (
     figure,
     listing,
 )
+from ..effort import effort
 from ..figures import plots
 from ..published import own
 from ..results import FINAL, Results
@@ -61,7 +62,8 @@ class Chapters:
             yield from self._tests("overall", self.standing)
             problems = [p for p in self._study.problems if self._results.row(p)]
             name = self._table_name("errors overall")
-            yield tables.errors(name, self._results, problems, FINAL, self.standing)
+            spent = "each problem's budget"
+            yield tables.errors(name, spent, self._results, problems, FINAL, self.standing)
         yield from self._failures()
         for group in self._groups:
             yield from self._group(group)
@@ -84,21 +86,23 @@ class Chapters:
 
     def _group(self, group: list[Case]) -> Iterator[Block]:
         several = len(self._groups) > 1
-        budget, stages = group[0].budget, range(len(group[0].milestones))
-        key = f"budget {budget} " if several else ""
+        budget, stages = effort(group, FINAL), range(len(group[0].milestones))
+        key = f"budget {budget.key} " if several else ""
         suites = list(dict.fromkeys(p.label if p.digest else p.suite for p in group))
         dimensions = sorted({problem.dimension for problem in group})
-        about = f"{listing(suites)}, D = {', '.join(map(str, dimensions))}"
-        yield Heading(f"{about}: {count(budget, 'evaluation')}" if several else "Results")
+        sizes = ", ".join(map(str, dimensions))
+        sizes = f"{dimensions[0]} to {dimensions[-1]}" if len(dimensions) > 4 else sizes
+        about = f"{listing(suites)}, D = {sizes}"
+        yield Heading(f"{about}: {budget}" if several else "Results")
         if not several:
-            yield Paragraph(f"{about}; {count(budget, 'evaluation')} a run.")
+            yield Paragraph(f"{about}; {budget} a run.")
         blocks = self._results.blocks(group)
         standings = [[Standing(self._results, *block, s) for block in blocks] for s in stages]
         yield from self._milestone(key, group, FINAL, standings[FINAL])
         if len(stages) > 1:
             yield Heading("Earlier milestones", 3)
         for stage in stages[:-1]:
-            title = f"After {count(group[0].milestones[stage], 'evaluation')}"
+            title = f"After {effort(group, stage)}"
             inside = list(self._milestone(key, group, stage, standings[stage]))
             yield Fold(title, inside, on_request=True)
         yield from self._progress(key, group, [at[0] for at in standings if at])
@@ -109,11 +113,14 @@ class Chapters:
     def _milestone(
         self, key: str, group: list[Case], stage: int, standings: list[Standing]
     ) -> Iterator[Block]:
-        milestone = group[0].milestones[stage]
-        key, title = f"{key}at {milestone}", f"After {count(milestone, 'evaluation')}"
+        spent = effort(group, stage)
+        # Whenever budgets differ, the files on all problems at their budgets have this name.
+        overall = not key and stage == FINAL and spent.per_variable
+        key, title = "overall" if overall else f"{key}at {spent.key}", f"After {spent}"
+        shown = str(spent), self._results, group, stage
         widest = standings[0] if standings else None
-        yield tables.errors(self._table_name(f"errors {key}"), self._results, group, stage, widest)
-        details = tables.details(self._table_name(f"tests {key}"), self._results, group, stage)
+        yield tables.errors(self._table_name(f"errors {key}"), *shown, widest)
+        details = tables.details(self._table_name(f"tests {key}"), *shown)
         yield Fold("Medians, p-values and effect sizes", [details])
         for index, standing in enumerate(standings):
             name, where = key, count(len(standing.problems), "problem")
@@ -149,8 +156,8 @@ class Chapters:
         pictures = []
         if len(standings) > 1:
             ranks = {
-                milestone: dict(zip(standing.labels, standing.mean_ranks, strict=True))
-                for milestone, standing in zip(group[0].milestones, standings, strict=True)
+                effort(group, at.stage): dict(zip(at.labels, at.mean_ranks, strict=True))
+                for at in standings
             }
             plot = plots.rank_progress, "Mean rank against budget", ranks
             pictures.append(self._picture(f"rank progress {key}", "At each milestone.", *plot))

@@ -18,6 +18,7 @@ from ..document import (
     figure,
     listing,
 )
+from ..effort import Effort
 from ..figures import plots
 from ..published import built_in
 from ..published.field import OWN, Field, fields
@@ -39,7 +40,7 @@ def chapters(
         yield from _exhibits(layout, f"published {key}{suite}", title, stages)
 
 
-def _sources(suite: str, stages: dict[int, Field]) -> str:
+def _sources(suite: str, stages: dict[Effort, Field]) -> str:
     sentences = [
         "Entries with a source in brackets were not run here, and are means only, so they enter "
         f"no test. All means are rounded to {stages[max(stages)].digits} digits before ranking."
@@ -56,9 +57,9 @@ def _sources(suite: str, stages: dict[int, Field]) -> str:
     return " ".join(sentences)
 
 
-def _exhibits(layout: Layout, key: str, title: str, stages: dict[int, Field]) -> Iterator[Block]:
+def _exhibits(layout: Layout, key: str, title: str, stages: dict[Effort, Field]) -> Iterator[Block]:
     end = max(stages)
-    last, after = stages[end], f"{title}, after {count(end, 'evaluation')}"
+    last, after = stages[end], f"{title}, after {end}"
     yield _ranks(layout.table_name(f"{key} ranks"), stages)
     grey = "Published entrants are grey."
     pictures = [layout.picture(f"{key} ranks", grey, plots.rank_diagram, after, last.mean_ranks)]
@@ -70,11 +71,11 @@ def _exhibits(layout: Layout, key: str, title: str, stages: dict[int, Field]) ->
     yield Gallery(pictures)
     yield Fold("The least means", [_least(layout.table_name(f"{key} least"), last, end)])
     for milestone, field in stages.items():
-        table = _errors(layout.table_name(f"{key} errors at {milestone}"), field, milestone)
-        yield Fold(f"Mean errors after {count(milestone, 'evaluation')}", [table], milestone < end)
+        table = _errors(layout.table_name(f"{key} errors at {milestone.key}"), field, milestone)
+        yield Fold(f"Mean errors after {milestone}", [table], milestone < end)
 
 
-def _ranks(name: str, stages: dict[int, Field]) -> Table:
+def _ranks(name: str, stages: dict[Effort, Field]) -> Table:
     last = stages[max(stages)]
     columns = [field.mean_ranks for field in stages.values()]
     rows: list[list[str | Entry]] = []
@@ -88,10 +89,10 @@ def _ranks(name: str, stages: dict[int, Field]) -> Table:
     caption = "Mean rank after each number of evaluations, among the entrants with a result there."
     if not last.comparable[:, last.ranked].all():
         caption += " Where an entrant has no comparable mean, the others are ranked without it."
-    return Table(name, caption, ["algorithm", "functions", *(f"{m:,}" for m in stages)], rows)
+    return Table(name, caption, ["algorithm", "functions", *(m.short for m in stages)], rows)
 
 
-def _least(name: str, field: Field, milestone: int) -> Table:
+def _least(name: str, field: Field, milestone: Effort) -> Table:
     sides = range(field.contestants), range(field.contestants, len(field.labels))
     rows: list[list[str | Entry]] = []
     for problem, means in zip(
@@ -104,7 +105,7 @@ def _least(name: str, field: Field, milestone: int) -> Table:
             holders = listing(names) if len(names) < 3 else count(len(names), "algorithm")
             rows[-1] += [figure(least, _form(field), bool(least == means.min())), holders]
     caption = (
-        f"The least mean error after {count(milestone, 'evaluation')}, of this study and of the "
+        f"The least mean error after {milestone}, of this study and of the "
         "published ones here. Other papers may have done better."
     )
     if left_out := [label for i, label in enumerate(field.labels) if i not in field.ranked]:
@@ -112,7 +113,7 @@ def _least(name: str, field: Field, milestone: int) -> Table:
     return Table(name, caption, ["problem", "this study", "run by", "published", "by"], rows)
 
 
-def _errors(name: str, field: Field, milestone: int) -> Table:
+def _errors(name: str, field: Field, milestone: Effort) -> Table:
     means, comparable = field.means[:, field.ranked], field.comparable[:, field.ranked]
     rows: list[list[str | Entry]] = []
     for problem, row, kept in zip(field.problems, means, comparable, strict=True):
@@ -120,7 +121,7 @@ def _errors(name: str, field: Field, milestone: int) -> Table:
         rows.append([problem.label])
         for cell, counts in zip(shown, kept, strict=True):
             rows[-1].append(cell if counts or cell is BLANK else Entry(f"{cell.text} †"))
-    caption = f"Mean errors after {count(milestone, 'evaluation')}; the least is bold."
+    caption = f"Mean errors after {milestone}; the least is bold."
     caption += " ∞ stands for a failed run." * bool((means == np.inf).any())
     caption += f" {built_in.NOT_COMPARABLE}" * bool((~comparable & ~np.isnan(means)).any())
     return Table(name, caption, ["problem", *(field.labels[i] for i in field.ranked)], rows)

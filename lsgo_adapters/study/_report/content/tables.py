@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...._support.messages import count
 from ...._support.types import Floats
 from ..._spec.plan import Case
 from ..document import BLANK, Entry, Row, Table, figure
@@ -63,6 +62,7 @@ def _totals(
 
 def errors(
     name: str,
+    spent: str,
     results: Results,
     problems: Sequence[Case],
     stage: int,
@@ -71,8 +71,6 @@ def errors(
     labels = [a.label for a in results.study.algorithms if any(map(a.runs_on, problems))]
     cells = [[_mean_and_spread(results, p, label, stage) for label in labels] for p in problems]
     notes = {character for row in cells for cell in row for character in cell.note}
-    marks = {problem.milestones[stage] for problem in problems}
-    spent = count(min(marks), "evaluation") if len(marks) == 1 else "each problem's budget"
     caption = f"Mean error{' ± standard deviation' * ('±' in notes)} after {spent};"
     caption += " the least is bold."
     if any(problem.optimum is None for problem in problems):
@@ -104,10 +102,10 @@ def _details(results: Results, problem: Case, stage: int) -> Iterator[Row]:
         yield [problem.label, label, *runs, *summary, *test, *interval]
 
 
-def details(name: str, results: Results, problems: Sequence[Case], stage: int) -> Table:
+def details(name: str, spent: str, results: Results, problems: Sequence[Case], stage: int) -> Table:
     return Table(
         name,
-        f"Errors after {count(problems[0].milestones[stage], 'evaluation')}, and the two-sided "
+        f"Errors after {spent}, and the two-sided "
         f"Mann-Whitney test against {results.study.reference}. A is the chance that a run has "
         "a lower error than a run of that reference. The median's interval has a confidence of "
         "at least 95 % from six runs on.",

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...._support.types import Floats
 from ..._spec.plan import Case
+from ..effort import Effort, effort
 from ..results import FINAL, Cell, curve_marks
 from ..standing import Standing
 from . import canvas
@@ -40,12 +41,14 @@ def _bar(left: float, right: float, row: int) -> list[tuple[float, float]]:
     return [(left, row - 0.3), (right, row - 0.3), (right, row + 0.3), (left, row + 0.3)]
 
 
-def _curves(axes: Axes, marks: Floats, curves: dict[str, Floats], looks: Looks) -> Floats:
+def _curves(
+    axes: Axes, marks: Floats, curves: dict[str, Floats], looks: Looks, unit: str = "evaluations"
+) -> Floats:
     across = Scale(marks)
     for index, (label, curve) in enumerate(curves.items()):
         step = max(1, len(marks) // 4)
         axes.plot(across(marks), curve, markevery=(index % step, step), **looks[label])
-    across.mark(axes.xaxis, "evaluations")
+    across.mark(axes.xaxis, unit)
     return across(marks)
 
 
@@ -163,15 +166,16 @@ def running_times(title: str, erts: dict[str, Floats], budget: int, looks: Looks
     return axes
 
 
-def rank_progress(title: str, mean_ranks: dict[int, dict[str, float]], looks: Looks) -> Axes:
+def rank_progress(title: str, mean_ranks: dict[Effort, dict[str, float]], looks: Looks) -> Axes:
     """Mean ranks by milestone."""
     labels = list(dict.fromkeys(label for ranks in mean_ranks.values() for label in ranks))
     axes = _chart_with_published(title, labels, looks)
-    scale = Scale(np.array(list(mean_ranks), dtype=float))
+    marks = np.array([spent.number for spent in mean_ranks], dtype=float)
+    scale = Scale(marks)
     for label in labels:
         curve = [ranks.get(label, np.nan) for ranks in mean_ranks.values()]
-        axes.plot(scale(list(mean_ranks)), curve, **looks.get(label, _PUBLISHED))
-    scale.mark(axes.xaxis, "evaluations")
+        axes.plot(scale(marks), curve, **looks.get(label, _PUBLISHED))
+    scale.mark(axes.xaxis, max(mean_ranks).unit)
     axes.set(ylim=(len(labels) + 0.3, 0.7), ylabel="mean rank (1 is best)")
     axes.set_yticks(_rank_ticks(len(labels)))
     return axes
@@ -222,12 +226,16 @@ def share_of_targets(row: dict[str, Cell]) -> dict[str, Floats]:
 
 def targets_reached(standing: Standing, looks: Looks) -> Axes:
     labels = [label for label in looks if label in standing.labels]
-    shares = [
-        share_of_targets({label: standing.results.cells[problem.label, label] for label in labels})
-        for problem in standing.problems
-    ]
-    curves = {label: 100 * np.mean([share[label] for share in shares], axis=0) for label in labels}
+    budget, problems = effort(standing.problems, FINAL), standing.problems
+    each = [np.divide(curve_marks(p), p.dimension if budget.per_variable else 1) for p in problems]
+    marks = np.unique(np.concatenate(each))
+    curves = {label: np.zeros(len(marks)) for label in labels}
+    for problem, own in zip(problems, each, strict=True):
+        row = {label: standing.results.cells[problem.label, label] for label in labels}
+        for label, share in share_of_targets(row).items():
+            # Between two of its own marks, a problem counts with what it had at the earlier.
+            curves[label] += 100 * np.r_[0, share][own.searchsorted(marks, "right")] / len(problems)
     axes = canvas.line_chart("Targets reached", {label: looks[label] for label in labels})
-    _curves(axes, np.array(curve_marks(standing.problems[0]), dtype=float), curves, looks)
+    _curves(axes, marks, curves, looks, budget.unit)
     axes.set(ylim=(-3, 103), ylabel="% of targets")
     return axes

@@ -1,19 +1,19 @@
 """A report as Markdown, which links to its figures' files."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Mapping
 from html import escape
 
 from ..document import Block, Bullets, Fold, Gallery, Heading, Paragraph, Row, Table, entry
 
 
-def page(title: str, blocks: list[Block], files: Container[str]) -> str:
-    """A figure is shown if it is among the `files` that are written."""
+def page(title: str, blocks: list[Block], files: Mapping[str, str]) -> str:
+    """A figure is shown if it has a file; `files` has those by the pictures' names."""
     parts = [part for block in (Heading(title, 1), *blocks) for part in _parts(block, files)]
     return "\n\n".join(parts) + "\n"
 
 
-def _parts(block: Block, files: Container[str]) -> Iterator[str]:
+def _parts(block: Block, files: Mapping[str, str]) -> Iterator[str]:
     match block:
         case Heading(text, level):
             yield f"{'#' * level} {_text(text)}"
@@ -27,9 +27,9 @@ def _parts(block: Block, files: Container[str]) -> Iterator[str]:
             yield _line(block.caption)
             yield "\n".join(f"| {' | '.join(cells)} |" for cells in (header, rule, *rows))
         case Gallery(pictures):
-            shown = [picture for picture in pictures if f"figures/{picture.name}.svg" in files]
+            shown = [picture for picture in pictures if picture.name in files]
             for picture in shown:
-                yield f"![{_text(picture.caption)}](figures/{picture.name}.svg)"
+                yield f"![{_text(picture.caption)}]({files[picture.name]})"
                 yield _line(picture.caption)
             if len(shown) < len(pictures):
                 yield f"{'More' if shown else 'The'} figures are in [report.html](report.html)."

@@ -9,6 +9,7 @@ import numpy as np
 from ...._support.types import Floats
 from ..._spec.plan import Case
 from .. import statistics
+from ..effort import Effort, effort
 from ..results import Results
 from . import built_in
 from .own import Paper, rounded
@@ -46,7 +47,7 @@ class Field:
 
 def fields(
     results: Results, group: list[Case], papers: list[Paper]
-) -> dict[tuple[str, int | None], dict[int, Field]]:
+) -> dict[tuple[str, int | None], dict[Effort, Field]]:
     """For each suite and dimension in the group, the field at each milestone that has one."""
     parts = defaultdict(list)
     for problem in group:
@@ -60,8 +61,8 @@ def fields(
         labels = [a for a in labels if any((p.label, a) in results.cells for p in problems)]
         problems = [p for p in problems if all((p.label, a) in results.cells for a in labels)]
         stages = {
-            milestone: field
-            for stage, milestone in enumerate(group[0].milestones)
+            effort(problems, stage): field
+            for stage in range(len(group[0].milestones))
             if labels and (field := _field(results, problems, labels, stage, papers))
         }
         if stages:
@@ -77,11 +78,7 @@ def _built_in(results: Results, problem: Case, milestone: int) -> dict[str, floa
 
 
 def _field(
-    results: Results,
-    problems: list[Case],
-    labels: list[str],
-    stage: int,
-    papers: list[Paper],
+    results: Results, problems: list[Case], labels: list[str], stage: int, papers: list[Paper]
 ) -> Field | None:
     rows: list[tuple[Case, dict[str, float]]] = []
     digits, altered, used = [], set(), {}
