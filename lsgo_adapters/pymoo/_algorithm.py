@@ -24,6 +24,7 @@ from .._support.memory import rows_per_piece
 from .._support.options import parse_number
 from .._support.types import Floats
 from ._constraints import read_outcomes
+from ._operators import kind_of_repair, take_operators
 from ._population import (
     Elite,
     QuickEvaluator,
@@ -32,11 +33,18 @@ from ._population import (
     read_values,
 )
 from ._termination import next_limit, planned_evaluations
-from ._variables import NO_PERMUTATIONS, Arrays, Named, are_permutations, read_variables
+from ._variables import (
+    NO_PERMUTATIONS,
+    Arrays,
+    Named,
+    are_permutations,
+    kind_of_sample,
+    read_variables,
+)
 
 _PYMOO_ARGUMENTS = set(inspect.signature(Algorithm).parameters) - {"kwargs"}
 _OWN_ARGUMENTS = {"budget", "sampling", "x0", "repair", "scale", "integrality", "logarithmic"}
-_SETUP_ARGUMENTS = _PYMOO_ARGUMENTS | _OWN_ARGUMENTS | {"progress"}
+_SETUP_ARGUMENTS = _PYMOO_ARGUMENTS | _OWN_ARGUMENTS | {"progress", "pop_size"}
 
 
 class LsgoAlgorithm(Algorithm):
@@ -47,6 +55,8 @@ class LsgoAlgorithm(Algorithm):
 
     Parameters
     ----------
+    pop_size : int, optional
+        The size of a generation. A method with an option of this name takes it as that too.
     budget : int, optional
         The evaluations to plan for, and the most to spend. By default the termination's.
     sampling : array, Sampling or Population, optional
@@ -59,6 +69,7 @@ class LsgoAlgorithm(Algorithm):
         Applied to every point before it is evaluated.
     **options
         The method's options, and the arguments of pymoo's `Algorithm`, such as `termination`.
+        Operators such as `crossover` get a warning, and only their `repair` is used.
 
     Examples
     --------
@@ -100,7 +111,8 @@ class LsgoAlgorithm(Algorithm):
         self.budget = budget
         self.sampling = sampling
         self.x0 = x0
-        self.repair = repair
+        implied = take_operators(self.method, options)
+        self.repair = implied if repair is None else repair
         self.scale, self.integrality, self.logarithmic = scale, integrality, logarithmic
         self._options = options
         self._check_settings()
@@ -115,9 +127,10 @@ class LsgoAlgorithm(Algorithm):
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Self:
         """Check the problem and the settings, and prepare a run. Nothing is evaluated."""
         own = lookup(self.method).option_names
-        self._options = self._options | {name: kwargs[name] for name in own if name in kwargs}
+        given = {name: kwargs[name] for name in [*own, "pop_size"] if name in kwargs}
+        self._options = self._options | given
         _warn_of_misspellings(kwargs, _SETUP_ARGUMENTS.union(own))
-        self._variables = read_variables(problem)
+        self._variables = read_variables(problem, kind_of_repair(self.repair))
         # pymoo's default would end a run that spends some generations on finding groups.
         self._has_termination = kwargs.get("termination", self.termination) is not None
         if not args:
@@ -154,8 +167,16 @@ class LsgoAlgorithm(Algorithm):
             result.message += f" {result.details['note']}"
         return result
 
+    @property
+    def _method_options(self) -> dict[str, Any]:
+        if "pop_size" in lookup(self.method).option_names:
+            return self._options
+        return {name: value for name, value in self._options.items() if name != "pop_size"}
+
     def _check_settings(self) -> None:
-        self.pop_size = generation_size(lookup(self.method).configure(self._options))
+        self.pop_size = generation_size(lookup(self.method).configure(self._method_options))
+        if (size := self._options.get("pop_size")) is not None:
+            self.pop_size = parse_number("pop_size", size, whole=True, minimum=1)
         if self.budget is not None:
             self.budget = parse_number("budget", self.budget, whole=True, minimum=1)
         if self.seed is not None and not isinstance(self.seed, np.random.Generator):
@@ -178,9 +199,13 @@ class LsgoAlgorithm(Algorithm):
         is_late = callable(self.sampling) and (is_bounded or bool(starts))
         if not is_late:
             starts += self._given("sampling", self.sampling)
-        self._start_run(self.budget or (allowed if allowed < math.inf else DEFAULT_PLAN), starts)
+        plan = self.budget or (allowed if allowed < math.inf else DEFAULT_PLAN)
+        self._start_run(plan, starts)
         if is_late:
+            assumed = self._variables
             starts += self._given("sampling", self.sampling)
+            if self._variables is not assumed:
+                self._start_run(plan, starts)
         self._unevaluated = [each for each in starts if "F" not in each.evaluated]
         self._starts = [each for each in starts if "F" in each.evaluated]
         self._keep(self._starts)
@@ -201,7 +226,7 @@ class LsgoAlgorithm(Algorithm):
             described, x0=None, is_constrained=self.problem.has_constraints()
         )
         self._run = lookup(self.method).start(
-            described, plan, self.random_state, options=self._options, open_ended=True
+            described, plan, self.random_state, options=self._method_options, open_ended=True
         )
         self._asked: Population | None = None
         self._is_outdated = False
@@ -218,12 +243,16 @@ class LsgoAlgorithm(Algorithm):
         """The individuals that `x0` or `sampling` stands for."""
         if given is None:
             return []
-        if callable(given):
+        if is_drawn := callable(given):
             given = given(self.problem, self.pop_size, random_state=self.random_state)
         members = None
         if isinstance(given, Population | Individual):
             members = [member.copy() for member in pop_from_array_or_individual(given)]
             given = [member.X for member in members]
+        if isinstance(self._variables, Arrays) and self._variables.kind is float:
+            shown = kind_of_sample(given, is_drawn)
+            if shown is not float:
+                self._variables = read_variables(self.problem, shown)
         points = self._variables.encode(given)
         if name == "sampling" and are_permutations(np.array(points, dtype=float, ndmin=2)):
             raise ValueError(NO_PERMUTATIONS)

@@ -35,6 +35,10 @@ def read_values(individuals: Sequence[Individual]) -> Floats:
         values = individuals[0].F
         if type(values) is np.ndarray and values.shape == (1,) and values.dtype == float:
             return values
+    for individual in individuals:
+        # pymoo's decompositions add an axis to a batch of one point.
+        if getattr(individual.F, "ndim", 1) > 1:
+            individual.F = individual.F.ravel()
     try:
         return parse_values(
             np.array([individual.F for individual in individuals]), len(individuals)

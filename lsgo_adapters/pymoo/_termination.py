@@ -15,15 +15,13 @@ def next_limit(termination: Termination, spent: int) -> float:
 
 def planned_evaluations(termination: Termination, generation_size: int) -> float:
     """The evaluations that a termination allows, or inf if it does not say."""
-    by_count = _combine(termination, "n_max_evals")
-    return by_count if by_count < math.inf else generation_size * _combine(termination, "n_max_gen")
-
-
-def _combine(termination: Termination, attribute: str) -> float:
-    limits = [_combine(part, attribute) for part in _parts(termination)]
-    finite = [limit for limit in limits if limit < math.inf]
+    limits = [planned_evaluations(part, generation_size) for part in _parts(termination)]
     choose = max if isinstance(termination, TerminateIfAll) else min
-    return min(_limit(termination, attribute), choose(finite, default=math.inf))
+    return min(
+        _limit(termination, "n_max_evals"),
+        generation_size * _limit(termination, "n_max_gen"),
+        choose((limit for limit in limits if limit < math.inf), default=math.inf),
+    )
 
 
 def _limit(termination: Termination, attribute: str) -> float:

@@ -11,7 +11,10 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 from .._problem.box import Box
 from .._support.types import Floats
 
-_PERMUTATION_PROBLEMS = {"TravelingSalesman", "FlowshopScheduling"}
+_PERMUTATION_PROBLEMS = {
+    "pymoo.problems.single.traveling_salesman",
+    "pymoo.problems.single.flowshop_scheduling",
+}
 NO_PERMUTATIONS = (
     "These methods do not search permutations: use pymoo's GA with its permutation operators, or "
     "sort real numbers into one in the objective (random keys)."
@@ -64,20 +67,25 @@ class Named:
             ) from None
 
 
-def read_variables(problem: Problem) -> Arrays | Named:
-    """Read a problem that the methods can solve, or say what to do instead."""
+def read_variables(problem: Problem, shown: type = float) -> Arrays | Named:
+    """Read a problem that the methods can solve, or say what to do instead.
+
+    pymoo's solvers never read `vtype`, so many scripts leave it out. The type that their sampling
+    or repair has `shown` then stands for it.
+    """
     if problem.n_obj != 1:
         raise ValueError(
             f"The problem has {problem.n_obj} objectives, and these methods minimise one. Combine "
             "them into one, or use a multi-objective algorithm such as pymoo's NSGA2."
         )
-    if any(kind.__name__ in _PERMUTATION_PROBLEMS for kind in type(problem).__mro__):
+    if any(each.__module__ in _PERMUTATION_PROBLEMS for each in type(problem).__mro__):
         raise ValueError(NO_PERMUTATIONS)
     if getattr(problem, "vars", None) is not None:
         return Named(problem.vars)
     if problem.n_var < 1:
         raise ValueError("The problem needs its number of variables, n_var, or vars=.")
     kind = _kind(problem.vtype or getattr(problem, "data", {}).get("type_var") or float)
+    kind = shown if kind is float else kind
     widest = (0, 1) if kind is bool else (-math.inf, math.inf)
     try:
         low, high = (
@@ -91,6 +99,12 @@ def read_variables(problem: Problem) -> Arrays | Named:
         ) from None
     box = Box.parse(zip(low.tolist(), high.tolist(), strict=True), unbounded=True)
     return Arrays(Box(np.clip(box.low, *widest), np.clip(box.high, *widest)), kind)
+
+
+def kind_of_sample(given: Any, is_drawn: bool) -> type:
+    """The type that some `X` show. Integers that a user typed may well stand for real numbers."""
+    letter = np.asarray(given).dtype.kind
+    return bool if letter == "b" else int if is_drawn and letter in "iu" else float
 
 
 def are_permutations(points: Floats) -> bool:

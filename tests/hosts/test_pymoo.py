@@ -13,11 +13,13 @@ from pymoo.core.population import Population
 from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.termination import NoTermination, TerminateIfAll, TerminateIfAny
 from pymoo.core.variable import Variable
+from pymoo.decomposition.tchebicheff import Tchebicheff
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.lhs import LHS
 from pymoo.optimize import minimize
 from pymoo.parallelization.starmap import StarmapParallelization
 from pymoo.problems import get_problem
+from pymoo.problems.multi_to_single import MultiToSingleObjective
 from pymoo.problems.single.traveling_salesman import create_random_tsp_problem
 from pymoo.problems.static import StaticProblem
 from pymoo.termination import get_termination
@@ -274,3 +276,24 @@ def test_bad_settings_are_named():
         minimize(PROBLEM, SHADE(x0=[9, 0, 0, 0]), ("n_eval", 10))
     with pytest.warns(UserWarning, match="Did you mean seed="):
         minimize(PROBLEM, SHADE(), ("n_eval", 10), sead=1)
+
+
+def test_a_method_with_no_population_takes_pop_size_as_its_generation():
+    for solver, settings in [(MTSLS1(pop_size=7), {}), (MTSLS1(), {"pop_size": 7})]:
+        log, result = logged(solver, ("n_gen", 3), **settings)
+        assert (len(log.points), len(result.pop)) == (21, 7)
+    with pytest.raises(ValueError, match="pop_size"):
+        MTSLS1(pop_size=0)
+
+
+def test_a_schedule_follows_the_limit_that_comes_first():
+    default = DefaultSingleObjectiveTermination(n_max_gen=6, period=1000)
+    logs = [logged(JSO(), termination)[0] for termination in (("n_gen", 6), default)]
+    np.testing.assert_array_equal(logs[0].points, logs[1].points)
+
+
+def test_a_decomposed_problem_gives_one_shape_of_f_in_steps_of_any_size():
+    weights = {"weights": np.array([0.5, 0.5])}
+    problem = MultiToSingleObjective(get_problem("zdt1", n_var=3), Tchebicheff(), kwargs=weights)
+    result = minimize(problem, ours.LBFGSB(), ("n_eval", 60), seed=1)
+    assert (result.F.shape, result.pop.get("F").shape) == ((1,), (60, 1))

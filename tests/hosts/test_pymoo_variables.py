@@ -9,7 +9,13 @@ from contract.kit import bowl, no_warnings
 from pymoo.core.mixed import MixedVariableSampling
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Binary, Choice, Integer, Real
-from pymoo.operators.sampling.rnd import PermutationRandomSampling
+from pymoo.operators.mutation.pm import PM
+from pymoo.operators.repair.rounding import RoundingRepair
+from pymoo.operators.sampling.rnd import (
+    BinaryRandomSampling,
+    IntegerRandomSampling,
+    PermutationRandomSampling,
+)
 from pymoo.optimize import minimize
 from pymoo.problems.single.knapsack import create_random_knapsack_problem
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -90,3 +96,38 @@ def test_an_old_pymoo_is_told_so(monkeypatch):
     monkeypatch.setattr(pymoo, "__version__", "0.6.1.5")
     with pytest.raises(ImportError, match=r"^pymoo 0\.6\.1\.5 is too old.*0\.6\.2.*$"):
         importlib.reload(lsgo_adapters.pymoo)
+
+
+@pytest.mark.parametrize(
+    ("settings", "letter"),
+    [
+        ({"sampling": BinaryRandomSampling()}, "b"),
+        ({"x0": np.ones(4, bool)}, "b"),
+        ({"sampling": IntegerRandomSampling()}, "i"),
+        ({"repair": RoundingRepair()}, "i"),
+        ({"sampling": np.array([[0, 1, 0, 1]])}, "f"),
+    ],
+)
+def test_a_sampling_or_a_repair_shows_the_type_that_the_problem_leaves_out(settings, letter):
+    problem = Function(lambda x: x @ [3, -2, 1, -4], n_var=4, xl=0, xu=1)
+    result = minimize(problem, LBFGSB(pop_size=3, **settings), ("n_eval", 80), seed=1)
+    assert {x.dtype.kind for x in problem.seen} == {letter}
+    assert result.X.tolist() == [0, 1, 0, 1]
+
+
+def test_bits_need_no_bounds():
+    problem = Function(lambda mask: np.array([3, -2, -1])[mask].sum(), n_var=3)
+    assert minimize(problem, SHADE(sampling=BinaryRandomSampling()), seed=1).F[0] == -3
+
+
+def test_of_a_genetic_algorithms_operators_only_the_repair_is_used():
+    operators = {"mutation": PM(vtype=float, repair=RoundingRepair()), "eliminate_duplicates": True}
+    with pytest.warns(UserWarning, match="does not use mutation, eliminate_duplicates"):
+        solver = LBFGSB(**operators)
+    result = minimize(Function(bowl, n_var=3, xl=-7, xu=7), solver, ("n_eval", 150), seed=1)
+    assert result.X.tolist() == [1, 1, 1]
+
+
+def test_a_users_class_may_have_the_name_of_one_of_pymoos_permutation_problems():
+    problem = type("FlowshopScheduling", (Function,), {})(bowl, n_var=2, xl=0, xu=2)
+    assert minimize(problem, LBFGSB(), ("n_eval", 30), seed=1).success

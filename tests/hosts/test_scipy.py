@@ -3,6 +3,7 @@ import pytest
 from contract.kit import Log, bowl, box
 from scipy.optimize import (
     Bounds,
+    LinearConstraint,
     OptimizeResult,
     OptimizeWarning,
     basinhopping,
@@ -130,3 +131,68 @@ def test_the_functions_that_cannot_use_it_say_so():
         minimize_scalar(abs, method=method())
     with pytest.raises(ValueError, match="shgo cannot"):
         shgo(bowl, BOUNDS, minimizer_kwargs={"method": method()})
+
+
+@pytest.mark.parametrize("name", lsgo.methods())
+def test_a_result_can_be_printed_alone_and_inside_another(name):
+    result = solve(name=name, options={"maxfev": 60})
+    assert "nfev: 60" in str(result) and "nfev: 60" in str(OptimizeResult(inner=result))
+    assert result.details.keys() == lsgo.minimize(bowl, BOUNDS, name, 60, 1, x0=X0).details.keys()
+
+
+def test_the_callback_of_trust_constr_gets_a_state_and_can_stop_the_run():
+    def callback(x, state):
+        assert (state.fun, state.constr_violation) == (bowl(x), 0)
+        return state.niter == 2
+
+    assert solve(callback=callback).nfev == 10
+
+
+def test_return_all_gives_the_start_and_the_best_point_of_each_iteration():
+    result = solve(options={"return_all": True})
+    assert len(result.allvecs) == result.nit + 1
+    np.testing.assert_array_equal(result.allvecs[:: result.nit], [X0, result.x])
+
+
+def below(x, limit, factor):
+    return limit - factor * x[0]
+
+
+@pytest.mark.parametrize(
+    ("own", "call"),
+    [
+        ("SLSQP", {"constraints": {"type": "ineq", "fun": below, "args": np.array([1.0, 2.0])}}),
+        ("SLSQP", {"constraints": [{"type": "ineq", "fun": below, "args": range(1, 3)}]}),
+        ("SLSQP", {"constraints": {"type": "INEQ", "fun": lambda x: -x[0], "name": "span"}}),
+        ("SLSQP", {"options": {"workers": None, "disp": None}}),
+        ("Nelder-Mead", {"options": {"maxiter": np.inf, "maxfev": 1000.5}}),
+        ("Powell", {"options": {"maxfev": np.inf, "maxiter": 200}}),
+        ("L-BFGS-B", {"options": {"disp": -1}, "bounds": Bounds(0, 1, keep_feasible=True)}),
+        ("TNC", {"options": {"scale": np.array([1.0, 2.0]), "maxfun": None, "maxiter": 300}}),
+        ("COBYQA", {"options": {"scale": True}, "bounds": [(0, 1)] * 2}),
+        ("COBYQA", {"options": {"scale": False}}),
+        ("trust-constr", {"constraints": LinearConstraint([[1, 1]], 0, 0, keep_feasible=True)}),
+        ("trust-constr", {"constraints": LinearConstraint(np.eye(2), 0, [0, 1], [True, False])}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore")
+def test_what_one_of_scipys_methods_takes_is_taken(own, call, capsys):
+    theirs = minimize(bowl, [0.0, 0.0], method=own, **call)
+    ours = minimize(bowl, [0.0, 0.0], method=method("l-bfgs-b", seed=1, maxfev=600), **call)
+    assert ours.success and ours.fun == pytest.approx(theirs.fun, abs=2e-3)
+    assert not capsys.readouterr().err
+
+
+def test_a_constraint_that_takes_one_array_gets_it_whole():
+    rule = {"type": "ineq", "fun": lambda x, limits: limits - x, "args": np.full(4, 0.5)}
+    assert solve(constraints=rule).x.max() <= 0.5
+
+
+def test_no_iterations_give_the_start_and_f_target_is_a_target():
+    assert solve(options={"maxiter": 0}).nfev == 1
+    assert "target" in solve(options={"f_target": 1.0}).message
+
+
+def test_keep_feasible_is_refused_where_it_would_have_an_effect():
+    with pytest.raises(ValueError, match="keep_feasible"):
+        solve(pytest.fail, constraints=LinearConstraint(np.ones(4), 0, 1, keep_feasible=True))

@@ -1,7 +1,6 @@
 """Every method as a `method=` for `scipy.optimize.minimize`."""
 
 import dataclasses
-import inspect
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -9,13 +8,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
-from ._algorithms.registry import DEFAULT_METHOD, lookup
-from ._problem.box import Box
-from ._problem.problem import parse_bounds
-from ._running.minimize import DEFAULT_BUDGET, minimize
-from ._search.result import Result
-from ._support.messages import unknown
-from ._support.options import parse_number
+from .._algorithms.registry import DEFAULT_METHOD, lookup
+from .._running.minimize import minimize
+from .._support.messages import unknown
+from ._arguments import read_box, read_budget, read_constraints
+from ._results import Listener, convert, printable
 
 __all__ = ["method"]
 
@@ -23,13 +20,19 @@ _NATIVE = (
     *("seed", "vectorized", "target", "tol", "max_time", "timeout", "workers", "checkpoint"),
     *("scale", "integrality", "logarithmic"),
 )
-_ALIASES = {"maxfun": "maxfev", "budget": "maxfev", "rng": "seed", "progress": "disp"}
+_ALIASES = {
+    "maxfun": "maxfev",
+    "budget": "maxfev",
+    "rng": "seed",
+    "progress": "disp",
+    "f_target": "target",
+}
 _OF_OTHER_METHODS = frozenset(
-    """accuracy adaptive barrier_tol c1 c2 catol direc eps eta f_target factorization_method fatol
+    """accuracy adaptive barrier_tol c1 c2 catol direc eps eta factorization_method fatol
     feasibility_tol final_tr_radius finite_diff_rel_step ftol gtol hess_inv0 inexact
     initial_barrier_parameter initial_barrier_tolerance initial_constr_penalty initial_simplex
     initial_tr_radius initial_trust_radius iprint max_trust_radius maxCGit maxcor maxls mesg_num
-    minfev norm offset rescale return_all rhobeg sparse_jacobian stepmx subproblem_maxiter verbose
+    minfev norm offset rescale rhobeg sparse_jacobian stepmx subproblem_maxiter verbose
     xatol xrtol xtol""".split()  # noqa: SIM905
 )
 """The options of SciPy's own methods, which a call may still hold when only `method=` changed."""
@@ -45,7 +48,8 @@ def method(name: str = DEFAULT_METHOD, **options: Any) -> Callable[..., Optimize
         One of `lsgo_adapters.methods()`.
     **options
         Defaults for SciPy's `options=`, which takes the method's own options; `maxfev`, the
-        number of evaluations to spend; `maxiter`, in units of D + 1 evaluations; `disp`; and
+        number of evaluations to spend; `maxiter`, in units of D + 1 evaluations; `disp`;
+        `return_all`; and
         `seed`, `scale`, `integrality`, `logarithmic`, `vectorized`, `target`, `tol`, `max_time`,
         `timeout`, `workers` and `checkpoint` as `lsgo_adapters.minimize` does.
 
@@ -94,7 +98,10 @@ class _Solver:
             )
         options = self.defaults | _canonical(options)
         own = self.own_options(options)
-        box = _box(bounds, x0)
+        box = read_box(bounds, x0)
+        if isinstance(options.get("scale"), bool | np.bool_):
+            # COBYQA's switch for searching each variable by its range, as every method here does.
+            del options["scale"]
         given = {"jac": jac, "hess": hess, "hessp": hessp}
         given |= {key: options[key] for key in options if key in _OF_OTHER_METHODS - own.keys()}
         if unused := [key for key, value in given.items() if value is not None]:
@@ -105,24 +112,28 @@ class _Solver:
                 stacklevel=3,
             )
         iteration = box.dimension + 1
-        listener = None if callback is None else _Listener(callback, iteration)
+        x0 = box.clip(np.asarray(x0, dtype=float))
+        listener = Listener(callback, iteration, [x0] if options.get("return_all") else None)
         result = minimize(
             fun,
             box.pairs,
             self.name,
-            _budget(options, iteration),
-            x0=box.clip(np.asarray(x0, dtype=float)),
-            constraints=constraints,
+            read_budget(options, iteration),
+            x0=x0,
+            constraints=read_constraints(constraints),
             args=args,
             options=own,
-            callback=listener,
-            progress=bool(options.get("disp")),
-            **{key: options[key] for key in _NATIVE if key in options},
+            callback=listener if listener.is_needed else None,
+            progress=(options.get("disp") or 0) > 0,
+            **{key: options[key] for key in _NATIVE if options.get(key) is not None},
         )
-        answer = _convert(result, iteration)
+        answer = convert(result, iteration)
         answer.update(success=result.success, status=int(not result.success))
-        answer.update(message=result.message, history=result.history, details=result.details)
-        if listener is not None and listener.stopped:
+        answer.update(message=result.message, history=result.history)
+        answer.update(details=printable(result.details))
+        if listener.points is not None:
+            answer.update(allvecs=listener.points)
+        if listener.stopped:
             answer.update(success=False, status=_STOPPED_BY_CALLBACK)
         return answer
 
@@ -130,7 +141,7 @@ class _Solver:
         """Check every name, and give the options that belong to the method."""
         chosen = lookup(self.name)
         own = chosen.option_names
-        known = ["maxfev", "maxiter", "disp", *_NATIVE, *own]
+        known = ["maxfev", "maxiter", "disp", "return_all", *_NATIVE, *own]
         for key in options:
             if key not in known and key not in _OF_OTHER_METHODS:
                 raise ValueError(unknown(f"{self.name} option", key, known))
@@ -143,65 +154,9 @@ class _Solver:
         raise ValueError(f"shgo cannot use {self.name}: call scipy.optimize.minimize with it.")
 
 
-class _Listener:
-    """Calls a callback in either of SciPy's forms, after each batch that ends an iteration."""
-
-    def __init__(self, callback: Callable[..., Any], iteration: int) -> None:
-        self.stopped = False
-        self._callback, self._iteration, self._reported = callback, iteration, 0
-        try:
-            self._wants_result = set(inspect.signature(callback).parameters) == {
-                "intermediate_result"
-            }
-        except ValueError:
-            self._wants_result = False
-
-    def __call__(self, result: Result) -> bool:
-        if result.nfev // self._iteration > self._reported:
-            self._reported = result.nfev // self._iteration
-            try:
-                if self._wants_result:
-                    answer = self._callback(intermediate_result=_convert(result, self._iteration))
-                else:
-                    answer = self._callback(result.x)
-            except StopIteration:
-                answer = True
-            self.stopped = answer is True or answer is np.True_
-        return self.stopped
-
-
-def _convert(result: Result, iteration: int) -> OptimizeResult:
-    return OptimizeResult(
-        x=result.x,
-        fun=result.fun,
-        nfev=result.nfev,
-        nit=result.nfev // iteration,
-        maxcv=result.violation,
-    )
-
-
 def _canonical(options: dict[str, Any]) -> dict[str, Any]:
     renamed = {_ALIASES.get(key, key): value for key, value in options.items()}
     if len(renamed) < len(options):
         pairs = [f"{key} is {_ALIASES[key]}" for key in options if key in _ALIASES]
         raise ValueError(f"An option is given under two names ({', '.join(pairs)}): keep one.")
     return renamed
-
-
-def _budget(options: dict[str, Any], iteration: int) -> int:
-    budget = DEFAULT_BUDGET
-    if options.get("maxfev") is not None:
-        budget = parse_number("The budget, maxfev,", options["maxfev"], whole=True, minimum=1)
-    if options.get("maxiter") is not None:
-        iterations = parse_number("maxiter", options["maxiter"], whole=True, minimum=1)
-        budget = min(budget, iterations * iteration)
-    return budget
-
-
-def _box(bounds: Any, x0: Any) -> Box:
-    box, dimension = parse_bounds(bounds, x0), np.size(x0)
-    if box.dimension == 1:
-        return Box(np.repeat(box.low, dimension), np.repeat(box.high, dimension))
-    if box.dimension != dimension:
-        raise ValueError(f"x0 has {dimension} variables, but the bounds have {box.dimension}.")
-    return box
