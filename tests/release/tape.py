@@ -11,7 +11,8 @@ import math
 import numpy as np
 from release import problems
 
-TOLERANCE = 1e-7
+TOLERANCE = 1e-9
+"""Between BLAS kernels and instruction sets, the points of a replay differ by under 1e-11."""
 
 
 def mark(x):

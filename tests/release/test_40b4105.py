@@ -1,4 +1,4 @@
-"""What a release stored still opens. Its archive of samples is never rewritten."""
+"""What release 40b4105 stored still opens. Its archives are never rewritten."""
 
 import pickle
 import subprocess
@@ -11,15 +11,23 @@ import pytest
 import scipy.optimize
 from contract.kit import finish
 from hosts.drivers import individual_class
-from release import pins
+from release.problems import BOUNDS, SEED, objective
+from release.tape import Player, Recorder
 
 import lsgo_adapters as lsgo
 from lsgo_adapters._algorithms.registry import lookup
 from lsgo_adapters.benchmarks import generated
 
-ARCHIVE = Path(__file__).with_name("40b4105.zip")
-with zipfile.ZipFile(ARCHIVE) as archive:
-    SAMPLES = {name: archive.read(name) for name in archive.namelist()}
+
+def read(name):
+    with zipfile.ZipFile(Path(__file__).with_name(name)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+SAMPLES = read("40b4105.zip")
+TAPES = read("40b4105-tapes.zip")
+"""How the release itself went on from each checkpoint."""
+BUDGET, STOP = 400, 231
 METHODS = [name.removesuffix(".checkpoint") for name in SAMPLES if name.endswith(".checkpoint")]
 UNCHANGED = [method for method in METHODS if lookup(method).revision == 1]
 
@@ -28,34 +36,33 @@ def load(name):
     return pickle.loads(SAMPLES[f"{name}.pickle"])
 
 
-def assert_is_the_rest(points, method):
-    whole = pins.points_of(method)
-    assert 0 < len(points) <= len(whole) - pins.pause(method)
-    np.testing.assert_allclose(points, whole[-len(points) :], rtol=0, atol=2e-4)
+def budget(method):
+    return BUDGET // 2 if method == "l-bfgs-b" else BUDGET
 
 
 @pytest.mark.parametrize("method", UNCHANGED)
 @pytest.mark.filterwarnings("error")
 def test_a_checkpoint_goes_on_exactly(method, tmp_path):
-    path, recorder = tmp_path / "run", pins.Recorder()
+    path, tape = tmp_path / "run", Player(TAPES[f"{method}.npy"])
     path.write_bytes(SAMPLES[f"{method}.checkpoint"])
-    lsgo.minimize(recorder, pins.BOUNDS, method, pins.budget(method), pins.SEED, checkpoint=path)
-    assert len(recorder.points) == pins.budget(method) - pins.pause(method)
-    assert_is_the_rest(recorder.points, method)
+    result = lsgo.minimize(tape, BOUNDS, method, budget(method), SEED, checkpoint=path)
+    assert tape.is_done and result.nfev == budget(method)
 
 
 @pytest.mark.parametrize("method", UNCHANGED)
 def test_an_optimizer_goes_on_exactly(method):
-    optimizer = pickle.loads(SAMPLES[f"{method}.optimizer"])
-    assert_is_the_rest(finish(optimizer, pins.objective), method)
-    assert optimizer.result().nfev == pins.budget(method)
+    optimizer, tape = pickle.loads(SAMPLES[f"{method}.optimizer"]), Player(TAPES[f"{method}.npy"])
+    # It stopped at the end of the batch in which the checkpoint did.
+    tape.count = len(tape.rows) - (budget(method) - optimizer.result().nfev)
+    finish(optimizer, tape)
+    assert tape.is_done and optimizer.result().nfev == budget(method)
 
 
 def test_a_result():
     result = load("result")
     assert type(result) is lsgo.Result
-    assert (result.fun, result.nfev) == (pins.objective(result.x), pins.BUDGET)
-    assert result.history[-1].tolist() == [pins.BUDGET, result.fun]
+    assert (result.fun, result.nfev) == (objective(result.x), BUDGET)
+    assert result.history[-1].tolist() == [BUDGET, result.fun]
     assert {"groups", "parts", "noisy", "searches"} <= set(result.details)
     assert "budget" in repr(result)
 
@@ -63,7 +70,7 @@ def test_a_result():
 def test_a_result_in_a_process_that_has_imported_nothing():
     code = "import pickle, sys; print(pickle.load(sys.stdin.buffer).nfev)"
     output = subprocess.check_output([sys.executable, "-c", code], input=SAMPLES["result.pickle"])
-    assert int(output) == pins.BUDGET
+    assert int(output) == BUDGET
 
 
 def test_a_decomposition():
@@ -78,9 +85,7 @@ def test_a_benchmark_problem():
 
 
 def test_a_scipy_method():
-    result = scipy.optimize.minimize(
-        pins.objective, np.zeros(6), bounds=pins.BOUNDS, method=load("scipy")
-    )
+    result = scipy.optimize.minimize(objective, np.zeros(6), bounds=BOUNDS, method=load("scipy"))
     assert result.nfev == 300
 
 
@@ -94,13 +99,13 @@ def test_a_pymoo_result(name):
 def test_a_nevergrad_optimizer():
     optimizer = load("nevergrad")
     before = optimizer.recommend().loss
-    assert optimizer.minimize(pins.objective).loss <= before
-    assert optimizer.num_tell == pins.BUDGET
+    assert optimizer.minimize(objective).loss <= before
+    assert optimizer.num_tell == BUDGET
 
 
 def test_a_deap_strategy():
     asked = load("deap").generate(individual_class())
-    np.testing.assert_allclose(asked, pins.points_of("shade")[: len(asked)], rtol=1e-12)
+    np.testing.assert_allclose(asked, lsgo.optimizer("shade", BOUNDS, BUDGET, SEED).ask(), 1e-12)
 
 
 def test_a_report():
@@ -108,20 +113,18 @@ def test_a_report():
 
 
 def test_a_checkpoint_of_an_earlier_revision_goes_on_from_its_best_point(tmp_path):
-    path, recorder = tmp_path / "run", pins.Recorder()
+    path, recorder = tmp_path / "run", Recorder()
     path.write_bytes(SAMPLES["auto.checkpoint"])
     with pytest.warns(UserWarning, match="revision 1"):
-        result = lsgo.minimize(
-            recorder, pins.BOUNDS, "auto", pins.BUDGET, pins.SEED, checkpoint=path
-        )
-    assert (result.nfev, len(recorder.points)) == (pins.BUDGET, pins.BUDGET - pins.pause("auto"))
+        result = lsgo.minimize(recorder, BOUNDS, "auto", BUDGET, SEED, checkpoint=path)
+    assert (result.nfev, len(recorder.points)) == (BUDGET, BUDGET - STOP)
 
 
 def test_an_optimizer_of_an_earlier_revision_keeps_its_result_and_goes_on():
     optimizer = pickle.loads(pickle.dumps(pickle.loads(SAMPLES["auto.optimizer"])))
     before = optimizer.result()
-    assert before.fun == pins.objective(before.x)
+    assert before.fun == objective(before.x)
     assert [group.tolist() for group in before.details["groups"]] == [[0, 1], [2, 3]]
     with pytest.warns(UserWarning, match="revision 1"):
-        finish(optimizer, pins.objective)
-    assert optimizer.result().nfev == pins.BUDGET and optimizer.result().fun < before.fun
+        finish(optimizer, objective)
+    assert optimizer.result().nfev == BUDGET and optimizer.result().fun < before.fun
