@@ -11,7 +11,7 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.termination import get_termination
-from release.test_samples import load
+from release.test_40b4105 import load
 
 from lsgo_adapters.pymoo import LBFGSB, MTSLS1, SHADE, algorithm
 
