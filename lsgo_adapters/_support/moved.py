@@ -42,6 +42,7 @@ MOVED = {
     "_algorithms.l_shade": "_algorithms.de.l_shade",
     "_algorithms.line_search": "_algorithms.local.line_search",
     "_algorithms.lines": "_algorithms.local.lines",
+    "_algorithms.local.descent:Descent": "_algorithms.local.filtered:FilteredDescent",
     "_algorithms.mts_ls1": "_algorithms.local.mts_ls1",
     "_algorithms.population": "_algorithms.de.population",
     "_algorithms.principal_axes": "_algorithms.local.principal_axes",

@@ -11,7 +11,7 @@ from ..de.jso import JSO, JsoOptions
 from ..es.gaussian import default_population
 from ..es.mirrored import MirroredFull, MirroredLimited
 from ..es.restarted import grown
-from ..local.descent import Descent
+from ..local.filtered import FilteredDescent
 from ..local.lines import Basis, Hop, Sweep
 from ..local.principal_axes import OnPrincipalAxes, PrincipalAxes, measuring_cost
 from .tuning import Tuning
@@ -85,9 +85,9 @@ def table(part: Part) -> list[Entry]:
     return [entry for entry in entries if entry.share]
 
 
-def _descent(part: Part, start: Floats, runs: int) -> Descent:
+def _descent(part: Part, start: Floats, runs: int) -> FilteredDescent:
     memory = part.tuning.memory if part.variables is None else part.tuning.block_memory
-    return Descent(part.task, memory, part.axes.round_off)
+    return FilteredDescent(part.task, memory, part.axes.round_off)
 
 
 def _restart(part: Part, start: Floats, runs: int) -> Search:

@@ -1,11 +1,14 @@
 """A gradient by finite differences, which survives bounds and failed evaluations."""
 
+from typing import Any
+
 import numpy as np
 
 from ..._grouping.base import usable
 from ..._problem.box import Box
 from ..._search.compose import Incumbent
-from ..._search.protocol import Search
+from ..._search.probes import Probes
+from ..._search.protocol import FAILED
 from ..._support.jit import kernel
 from ..._support.types import Floats
 
@@ -13,52 +16,65 @@ _JUMP = 100.0
 """A probe that rises by so many times the value and the usual rise has met a failure or a wall."""
 
 
-class Differences(Search):
+class Differences(Probes):
     """Probes each variable on one side of a point, or on both. Lengths are shares of the ranges.
-
-    Probes turn inward at a bound. A forward probe that fails is taken again on the other side.
 
     Parameters
     ----------
-    rows
-        The most points to ask for at once.
+    is_wary
+        Whether a forward probe that fails or meets a wall is taken again on the other side.
+        Otherwise a failure counts as no rise.
     """
 
-    def __init__(self, box: Box, base: Incumbent, spacing: float, central: bool, rows: int) -> None:
-        self.box, self.base, self.central, self.rows = box, base, central, rows
-        x = base.point
-        offsets = np.maximum(spacing * box.width, np.spacing(np.abs(x)))
-        offsets[x + offsets > box.high] *= -1
-        has_room = (box.low <= x - offsets) & (x - offsets <= box.high)
-        self.probes = box.clip(x + np.array([offsets, np.where(has_room, -1, 2) * offsets]))
-        self.rises = np.full(self.probes.shape, np.inf)
-        self.waiting = np.arange((1 + central) * len(x))
-        """Places in `probes`, counted row by row."""
+    is_wary = True
 
-    def ask(self) -> Floats:
-        places = self.waiting[: self.rows]
-        points = np.repeat(self.base.point[None], len(places), axis=0)
-        points[np.arange(len(places)), places % self.box.dimension] = self.probes.flat[places]
-        return points
+    def __init__(
+        self,
+        box: Box,
+        base: Incumbent,
+        spacing: float,
+        central: bool,
+        rows: int,
+        *,
+        is_wary: bool = True,
+    ) -> None:
+        super().__init__(box, base.point, spacing * box.width, rows, central)
+        self.base, self.is_wary = base, is_wary
+        self.rises = np.full(self.probes.shape, np.inf)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Released pickles lack what `Probes` now holds."""
+        vars(self).update({"point": state["base"].point, "count": len(state["rises"].T)} | state)
+
+    @property
+    def finished(self) -> bool:
+        return not len(self.waiting)
 
     def tell(self, values: Floats) -> None:
-        places, self.waiting = self.waiting[: len(values)], self.waiting[len(values) :]
-        self.rises.flat[places] = values - self.base.value
-        if not len(self.waiting):
-            usual = min(np.sort(np.abs(self.rises[0])).item(self.box.dimension // 2), 1e300)
+        places, rises = self.take(len(values)), values - self.base.value
+        self.rises.flat[places] = rises if self.is_wary else np.where(values < FAILED, rises, 0.0)
+        if not self.finished:
+            return
+        self.trusted = np.isfinite(self.rises)
+        if self.is_wary:
+            usual = min(np.sort(np.abs(self.rises[0])).item(self.count // 2), 1e300)
             limit = _JUMP * (abs(self.base.value) + usual)
             self.trusted = usable(self.rises) & (self.rises <= limit)
-            if places[-1] < self.box.dimension:
-                self.waiting = self.box.dimension + np.flatnonzero(~self.trusted[0])
-        self.finished = not len(self.waiting)
+            if places[-1] < self.count:
+                self.waiting = self.count + np.flatnonzero(~self.trusted[0])
 
-    def gradient(self) -> tuple[Floats, float]:
-        """The gradient, and the unit of value that it is in, which is 0 on a plateau."""
-        runs = (self.probes - self.base.point) / self.box.width
+    @property
+    def largest_rise(self) -> float:
+        """In magnitude. It is 0 on a plateau, and where the base itself has failed."""
+        value = self.base.value
+        if not (usable(value) if self.is_wary else value < FAILED):
+            return 0.0
+        return float(np.abs(self.rises[self.trusted]).max(initial=0.0))
+
+    def gradient(self, unit: float) -> Floats:
+        """In this unit of value."""
         rises = np.where(self.trusted, self.rises, 0.0)
-        runs *= self.trusted
-        unit = float(np.abs(rises).max())
-        return _slopes(rises / (unit or 1.0), runs), unit
+        return _slopes(rises / unit, self.runs / self.box.width * self.trusted)
 
 
 @kernel()

@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lsgo_adapters._algorithms.local.curvature import TwoLoop
-from lsgo_adapters._algorithms.local.descent import Descent
 from lsgo_adapters._algorithms.local.differences import Differences
+from lsgo_adapters._algorithms.local.filtered import FilteredDescent
 from lsgo_adapters._algorithms.local.line_search import WolfeSearch
 from lsgo_adapters._problem.box import Box
 from lsgo_adapters._search.compose import Incumbent
@@ -35,8 +35,7 @@ def drive(search, f, budget=10**6):
 
 def gradient(f, x, spacing, central):
     probes = Differences(BOX, Incumbent(x, f(x)), spacing, central, rows=3)
-    slopes, unit = drive(probes, f).gradient()
-    return slopes * unit / BOX.width
+    return drive(probes, f).gradient(1.0) / BOX.width
 
 
 def test_wide_central_differences_are_exact_on_a_quadratic_also_at_the_bounds():
@@ -74,7 +73,9 @@ def test_the_line_search_goes_on_from_just_past_a_kink():
 
 
 def descend(f, batch_size=1, round_off=1e-15):
-    descent = Descent(Task(BOX, 1, np.random.default_rng(1), np.arange(N), N), 100, round_off)
+    descent = FilteredDescent(
+        Task(BOX, 1, np.random.default_rng(1), np.arange(N), N), 100, round_off
+    )
     descent.batch_size = batch_size
     return drive(descent, f, 2500).best.point
 
@@ -102,6 +103,6 @@ def test_it_sees_through_noise_that_it_is_told_of():
 
 
 def test_a_streak_builds_up_down_a_bowl_and_ends_at_its_bottom():
-    descent = Descent(Task(BOX, 1, np.random.default_rng(1), np.arange(N), N), 100, 1e-16)
+    descent = FilteredDescent(Task(BOX, 1, np.random.default_rng(1), np.arange(N), N), 100, 1e-16)
     assert 5 < drive(descent, bowl, 10 * N).streak < 10
     assert drive(descent, bowl).streak == 0

@@ -7,14 +7,14 @@ import math
 
 import numpy as np
 
-from ..._grouping.base import usable
 from ..._search.compose import Incumbent
-from ..._search.protocol import Search, Task
+from ..._search.protocol import Task
 from ..._support.memory import rows_per_piece
 from ..._support.types import Floats
 from .curvature import TwoLoop
 from .differences import Differences
-from .line_search import WolfeSearch
+from .driver import Driver
+from .line_search import LineSearch, WolfeSearch
 
 _NARROW = (1e-14, 1e-4)
 """The limits of the forward spacing. Noise that asks for more gets central differences."""
@@ -35,11 +35,8 @@ _LENGTHS = 2.0 ** np.array([0, -1, 1, -2, 2, -0.5, 0.5, -3, 3, -1.5, 1.5, -4, 4,
 """The steps that a line search tries at once, as far as `batch_size` goes."""
 
 
-class Descent(Search):
-    """One descent. It finishes where it is stuck, until it adopts a better point.
-
-    Steps are in units of each variable's range, and values in units of `unit`. Curvature is kept
-    when a point is adopted.
+class FilteredDescent(Driver):
+    """One descent, on forward or central differences.
 
     Parameters
     ----------
@@ -48,14 +45,7 @@ class Descent(Search):
     """
 
     def __init__(self, task: Task, memory: int, round_off: float) -> None:
-        self.box, self.ranges, self.round_off = task.box, task.box.width, round_off
-        self.model = TwoLoop(memory)
-        self.best = Incumbent(task.box.centre)
-        self.unit = 0.0
-        self.previous: tuple[Floats, Floats] | None = None
-        """The last point and gradient."""
-        self.differences: Differences | None = None
-        self.line: WolfeSearch | None = None
+        super().__init__(task, TwoLoop(memory), round_off)
         self.onward: Incumbent | None = None
         """Where to take the next gradient, if not at the best point."""
         self.stride = _WIDEST
@@ -68,37 +58,8 @@ class Descent(Search):
         """How often in a row the forward ones have given a poor step."""
         self.poor_steps = 0
 
-    def adopt(self, point: Floats, value: float) -> None:
-        if self.best.offer(point, value):
-            self.differences = self.line = self.onward = None
-            self.finished = self.busy = False
-
-    def forget(self) -> None:
-        self.best = Incumbent(self.best.point)
+    def _drop_step(self) -> None:
         self.differences = self.line = self.onward = None
-
-    def ask(self) -> Floats:
-        if not self.best.evaluated:
-            self.points = self.best.point[None]
-        elif self.line is not None:
-            at_once = self.batch_size > 1 and len(self.line.changes) == 1
-            self.lengths = _LENGTHS[: self.batch_size] if at_once else np.array([self.line.length])
-            self.points = self.box.clip(self.base.point + self.lengths[:, None] * self.step)
-        else:
-            self.differences = self.differences or self._place_probes()
-            self.points = self.differences.ask()
-        return self.points
-
-    def tell(self, values: Floats) -> None:
-        row = int(values.argmin())
-        self.best.offer(self.points[row], values.item(row))
-        self.busy = True
-        if self.line is not None:
-            self._tell_line(self.line, values, row)
-        elif self.differences is not None:
-            self.differences.tell(values)
-            if self.differences.finished:
-                self._begin_line(*self.differences.gradient())
 
     def _place_probes(self) -> Differences:
         """The forward spacing balances the error from round-off against that from curvature."""
@@ -110,30 +71,23 @@ class Descent(Search):
         rows = rows_per_piece(self.box.dimension, self.batch_size)
         return Differences(self.box, self.base, spacing, bool(self.central), rows)
 
-    def _begin_line(self, gradient: Floats, unit: float) -> None:
-        point, box = self.base.point, self.box
-        if not unit or not usable(self.base.value):
-            self._end_step(poor=True)
-            return
-        if not 1e-40 * unit <= self.unit <= 1e40 * unit or not self.unit:
-            self.unit, self.previous = unit, None
-            self.model.clear()
-        gradient *= unit / self.unit
-        if self.previous is not None:
-            self.model.update((point - self.previous[0]) / self.ranges, gradient - self.previous[1])
-        self.previous = point, gradient
-        room = (box.low - point) / self.ranges, (box.high - point) / self.ranges
-        direction = self.model.propose(gradient, *room)
-        self.step = direction * self.ranges
-        if (slope := float(gradient @ direction)) < 0:
-            self.tried: dict[float, float] = {}
-            self.line = WolfeSearch(slope, refinements=min(len(point) // 8 + 1, 6))
-        else:
-            self._end_step(poor=True)
+    def _gradient(self, differences: Differences) -> Floats:
+        largest = differences.largest_rise
+        return differences.gradient(largest) * (largest / self.unit)
 
-    def _tell_line(self, line: WolfeSearch, values: Floats, row: int) -> None:
-        unit, base = self.unit, self.base.value
-        changes = [min(max((value - base) / unit, -1e150), 1e150) for value in values.tolist()]
+    def _begin_line(self, direction: Floats, slope: float, refinements: int) -> WolfeSearch:
+        self.step = direction * self.ranges
+        self.tried: dict[float, float] = {}
+        return WolfeSearch(slope, refinements)
+
+    def _trial_steps(self, line: LineSearch) -> Floats:
+        at_once = self.batch_size > 1 and len(line.changes) == 1
+        self.lengths = _LENGTHS[: self.batch_size] if at_once else np.array([line.length])
+        return self.lengths[:, None] * self.step
+
+    def _tell_line(self, line: LineSearch, values: Floats, row: int) -> None:
+        assert isinstance(line, WolfeSearch)
+        changes = self._changes(values)
         self.tried.update(zip(self.lengths.tolist(), values.tolist(), strict=True))
         if len(changes) > 1:
             line.changes.update(zip(self.lengths.tolist(), changes, strict=True))

@@ -1,0 +1,111 @@
+"""The loop of L-BFGS on finite differences: a gradient, a direction, and a line search."""
+
+from abc import abstractmethod
+
+from ..._search.compose import Incumbent
+from ..._search.protocol import Search, Task
+from ..._support.types import Floats
+from .curvature import Model
+from .differences import Differences
+from .line_search import LineSearch
+
+
+class Driver(Search):
+    """One descent. It finishes where it is stuck, until it adopts a better point.
+
+    Steps and gradients are in units of each variable's range, and values in units of `unit`, so
+    neither's size matters. Curvature is kept when a point is adopted. A subclass chooses the
+    differences and the line search, and what follows a poor step.
+    """
+
+    base: Incumbent
+    """Where the step under way began."""
+
+    def __init__(self, task: Task, model: Model, round_off: float) -> None:
+        self.box, self.ranges = task.box, task.box.width
+        self.model, self.round_off = model, round_off
+        self.best = Incumbent(task.box.centre)
+        self.unit = 0.0
+        self.previous: tuple[Floats, Floats] | None = None
+        """The last point and gradient."""
+        self.differences: Differences | None = None
+        self.line: LineSearch | None = None
+
+    def adopt(self, point: Floats, value: float) -> None:
+        if self.best.offer(point, value):
+            self._drop_step()
+            self.finished = self.busy = False
+
+    def forget(self) -> None:
+        self.best = Incumbent(self.best.point)
+        self._drop_step()
+
+    def ask(self) -> Floats:
+        if not self.best.evaluated:
+            self.points = self.best.point[None]
+        elif self.line is not None:
+            self.points = self.box.clip(self.base.point + self._trial_steps(self.line))
+        else:
+            self.differences = self.differences or self._place_probes()
+            self.points = self.differences.ask()
+        return self.points
+
+    def tell(self, values: Floats) -> None:
+        row, self.busy = int(values.argmin()), True
+        if self.differences is None or self.line is not None or self.differences.is_wary:
+            self.best.offer(self.points[row], values.item(row))
+        if self.line is not None:
+            self._tell_line(self.line, values, row)
+        elif self.differences is not None:
+            self.differences.tell(values)
+            if self.differences.finished:
+                self._take_gradient(self.differences)
+
+    def _take_gradient(self, differences: Differences) -> None:
+        point, box, largest = self.base.point, self.box, differences.largest_rise
+        if not largest:
+            self._end_step(poor=True)
+            return
+        if not 1e-40 * largest <= self.unit <= 1e40 * largest or not self.unit:
+            self.unit, self.previous = largest, None
+            self.model.clear()
+        gradient = self._gradient(differences)
+        if self.previous is not None:
+            self.model.update((point - self.previous[0]) / self.ranges, gradient - self.previous[1])
+        self.previous = point, gradient
+        room = (box.low - point) / self.ranges, (box.high - point) / self.ranges
+        direction = self.model.propose(gradient, *room)
+        if (slope := float(gradient @ direction)) < 0:
+            self.line = self._begin_line(direction, slope, min(len(point) // 8 + 1, 6))
+        else:
+            self._end_step(poor=True)
+
+    def _changes(self, values: Floats) -> list[float]:
+        """From the base's value, as a line search is told them."""
+        changes = (values - self.base.value).tolist()
+        return [min(max(change / self.unit, -1e150), 1e150) for change in changes]
+
+    def _drop_step(self) -> None:
+        self.differences = self.line = None
+
+    @abstractmethod
+    def _place_probes(self) -> Differences:
+        """Set `base`, and begin its differences."""
+
+    @abstractmethod
+    def _gradient(self, differences: Differences) -> Floats:
+        """In units of `unit`."""
+
+    @abstractmethod
+    def _begin_line(self, direction: Floats, slope: float, refinements: int) -> LineSearch: ...
+
+    @abstractmethod
+    def _trial_steps(self, line: LineSearch) -> Floats:
+        """The steps from the base to the line's next points, in rows."""
+
+    @abstractmethod
+    def _tell_line(self, line: LineSearch, values: Floats, row: int) -> None:
+        """Take the values of those points, of which `row` is the least."""
+
+    @abstractmethod
+    def _end_step(self, poor: bool) -> None: ...
