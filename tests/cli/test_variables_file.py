@@ -22,7 +22,8 @@ def test_blank_cells_take_defaults(read):
         ";;mm;mm\n;span;1,5;;2;0,5;a, b\n"
         "Int;ribs;2;13;;;\nlog;damping;1e-4;1;-;;\nreal;twist;-1;3\n"
     )
-    assert (table.names, table.unused_columns) == (["span", "ribs", "damping", "twist"], ["Notes"])
+    assert table.names == ["span", "ribs", "damping", "twist"]
+    assert table.notes == ["no use is made of 'Notes' in v.csv."]
     assert table.bounds.tolist() == [[1.5, inf], [2, 13], [1e-4, 1], [-1, 3]]
     assert start.tolist() == [2, 8, 0.01, 1]
     np.testing.assert_equal(
@@ -31,10 +32,26 @@ def test_blank_cells_take_defaults(read):
     )
 
 
-@pytest.mark.parametrize(("last", "count"), [("Total,2,7", 2), ("total,0,1", 3)])
-def test_a_plain_box_needs_no_start_and_a_row_of_sums_is_no_variable(read, last, count):
-    table, start = read(f"name,low,high\na,0,3\nb,2,4\n{last}")
-    assert (len(table.names), start, table.keywords()) == (count, None, {})
+@pytest.mark.parametrize(
+    ("rows", "names", "noted"),
+    [
+        ("a,0,3\nb,2,4\nTotal,2,7", "a b", "line 4 of v.csv is taken for a row of totals"),
+        ("a,0,3\nb,2,4\ntotal,0,1", "a b total", ""),
+        ("a,0,3\ntotal,0,3", "a total", ""),
+        ("a,0,3\nb,2,4\ntotal,1,7", "a b total", ""),
+        ("a,0,3\nb,2,4\ntotal,2,7,real", "a b total", ""),
+        ("a,0,3\n# of ribs,2,4", "a", "no variable in line 3"),
+        ("a,0,3\n'#1,2,4\n# A remark, of 2026", "a #1", ""),
+    ],
+)
+def test_no_row_is_left_out_in_silence(read, rows, names, noted):
+    table, start = read(f"name,low,high,type\n{rows}")
+    assert (table.names, start, table.keywords()) == (names.split(), None, {})
+    assert noted in "".join(table.notes) and bool(noted) == bool(table.notes)
+
+
+def test_a_table_that_was_sorted_with_its_header_gets_a_note(read):
+    assert "line 1" in read("mass,0,1\nname,low,high\nspan,0,1")[0].notes[0]
 
 
 @pytest.mark.parametrize(

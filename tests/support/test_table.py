@@ -59,6 +59,11 @@ def test_a_table_reads_the_same_however_it_was_saved(read, text, encoding):
     assert read(text, encoding) == (["name", "size"], [("Größe", 1.5), ("b", 2000)])
 
 
+def test_a_cell_may_have_several_lines_or_an_inch_mark(read):
+    text = 'name,"size\n(m)",note\na,1,"See the report,\npage 2"\n5" pipe,2,'
+    assert read(text)[1] == [("a", 1), ('5" pipe', 2)]
+
+
 def test_rows_above_the_header_are_passed_over(read):
     found = read("by;me\nname,size\na;b,1\n", is_header=lambda cells: "size" in cells)
     assert found == (["name", "size"], [("a;b", 1)])
@@ -73,6 +78,10 @@ def test_rows_above_the_header_are_passed_over(read):
         ("name\tsize\na\t1.250\nb\t0,5\nc\t0.5", "ambiguous"),
         ("name,size\na,1,5", "Line 2 of t.csv has 3 cells.*needs quotes"),
         ("name,size\na", "Line 2 of t.csv: size must be a number, not ''"),
+        ('name,size,note\na,1,"wide\nb,2,x', "Line 2 of t.csv has a quote"),
+        ('name;size;note\na;1;"\nb;2;"\nc;3;', "Line 2 of t.csv has a quote"),
+        ('name,size\n"a,1\nb",2', "Line 2 of t.csv has a quote"),
+        ('"Wing\nname,size\na,1', "Line 1 of t.csv has a quote"),
         ("", "has no header"),
         ("PK\x03\x04", "save it as CSV"),
     ],

@@ -8,6 +8,8 @@ import typer
 
 from ..._problem.program import Program
 from ..._problem.user_file import load_object, split_reference
+from ..._support.files.workbook import is_workbook, split_sheet
+from ..notes import note
 from ..problems import Problem, load_problem
 from .point_file import PointFile
 from .variables_file import read_variables
@@ -50,14 +52,13 @@ def load_inputs(
                 "and --logarithmic."
             )
         table = read_variables(variables)
-        if table.unused_columns:
-            unused = ", ".join(map(repr, table.unused_columns))
-            typer.echo(f"Note: no use is made of {unused} in {variables.name}.", err=True)
+        for message in table.notes:
+            note(message)
         bounds, names = table.bounds, table.names
         keywords |= table.keywords()
         if start is None and (first := table.start()) is not None:
             keywords["x0"] = first
-    size_of_start = None if start is None else lambda: start.point().shape[-1]
+    size_of_start = None if start is None else start.size
     problem = load_problem(source, dimension, bounds, vectorized, size_of_start, unbounded=True)
     if "args" in keywords and not (text and split_reference(text)):
         raise ValueError("--arg is for a function in your own file.")
@@ -65,7 +66,9 @@ def load_inputs(
         keywords["x0"] = start.point(len(problem.bounds), names)
     if constraints:
         keywords["constraints"] = [each for name in constraints for each in _constraints(name)]
-    return Inputs(problem, keywords, names, [variables, *getattr(source, "files", [])])
+    # A start in a file of its own may be replaced by a better one, but a workbook holds more.
+    books = [split_sheet(path)[0] for path in (variables, x0) if path and is_workbook(path)]
+    return Inputs(problem, keywords, names, [variables, *books, *getattr(source, "files", [])])
 
 
 def _is_given(value: Any) -> bool:

@@ -1,22 +1,27 @@
 """Reading a point, as `--save` wrote it or as people save and type one."""
 
 import contextlib
+import dataclasses
 import io
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._support.files.grid import SEPARATORS, Grid, Row
+from ..._support.files.names import listed, numbered, stem
 from ..._support.files.numerals import Numerals, readings
-from ..._support.files.table import SEPARATORS, Row, numerals_of, split_rows
 from ..._support.files.text import parse_json, read_bytes, read_text
+from ..._support.files.workbook import is_workbook, read_sheets, several_sheets, split_sheet
 from ..._support.messages import count
 from ..._support.types import Floats
+from ..notes import note
+from .named_point import Named, by_name, is_index, positions, refuse_log, value_column
 
-_VALUE_COLUMNS = ("value", "x", "x0", "start")
+_TITLE_ROWS = 20
 
 
 class _Reading(NamedTuple):
@@ -24,86 +29,211 @@ class _Reading(NamedTuple):
 
     values: Floats
     labels: Sequence[str] = ()
+    source: str = ""
+    width: int = 0
+    """Of a file with several rows of bare numbers, if they are all as long."""
 
 
 class PointFile:
-    """A file with a point in it. Where it can be read in several ways, the dimension decides."""
+    """A file with a point in it. Names decide how it is read, and else the dimension does."""
 
     def __init__(self, path: Path) -> None:
-        if not path.exists():
+        if not split_sheet(path)[0].exists():
             raise FileNotFoundError(f"--x0: there is no file {path}.")
-        self._name = path.name
-        try:
-            self._readings = _read(path)
-        except (ValueError, EOFError) as error:
-            raise ValueError(f"--x0: {path} does not hold a point. {error}") from None
+        self._name, self._text = path.name, ""
+        self._sheets: list[Grid] = []
+        # What is not a grid of cells can be read in only one way.
+        self._only: _Reading | None = None
+        with _beginning(f"--x0: {path} does not hold a point. "):
+            if is_workbook(path):
+                self._sheets = read_sheets(path)
+            elif path.suffix == ".npy":
+                self._only = _from_array(path)
+            else:
+                self._text = read_text(path, western=True)
+                found = _from_numbers_or_json(self._text)
+                if isinstance(found, Grid):
+                    self._sheets = [dataclasses.replace(found, name=path.name)]
+                else:
+                    self._only = found
 
     def point(self, dimension: int | None = None, names: Sequence[str] | None = None) -> Floats:
         """The point, or rows of points. Values that the file names are put in `names`' order."""
-        sizes = sorted({each.values.shape[-1] for each in self._readings})
-        fitting = [each for each in self._readings if dimension in (None, each.values.shape[-1])]
-        if not fitting:
-            has_commas = len(sizes) == 1 and dimension == 2 * sizes[0]
-            raise ValueError(
-                f"--x0: {self._name} holds {count(sizes[0], 'number')}, and the problem has "
-                f"{count(dimension or 0, 'variable')}."
-                + " A comma between digits is read as a decimal comma."
-                * has_commas
+        with _beginning("--x0: "):
+            names = list(names or [])
+            values, unused = self._by_name(dimension, names) or self._by_layout(dimension, names)
+        if unused:
+            note(f"no use is made of {listed(unused)} in {self._name}.")
+        return values
+
+    def size(self) -> int:
+        """The number of variables, where only this file can tell."""
+        with _beginning("--x0: "):
+            found = self._by_name(None, []) or self._fitting(None)
+        return int(found.values.shape[-1])
+
+    def _by_name(self, dimension: int | None, names: list[str]) -> Named | None:
+        if self._only is not None:
+            return None
+        grids = self._sheets or _grids(self._text, f"{SEPARATORS}=:", self._name)
+        for grid in grids:
+            refuse_log(grid, names)
+        names = names or _numbered_in(grids, dimension)
+        found = by_name(grids, names, least=min(2, len(names)))
+        if found is None and "#" in self._text:  # The names may be in comments.
+            grids = _grids(self._text.replace("#", " "), SEPARATORS, self._name)
+            return by_name(grids, names, least=len(names))
+        return found
+
+    def _by_layout(self, dimension: int | None, names: list[str]) -> Named:
+        if names and self._only and set(map(stem, self._only.labels)) & set(map(stem, names)):
+            values, labels = self._only.values, list(self._only.labels)
+        else:
+            reading = self._fitting(dimension)
+            values, labels = reading.values, list(reading.labels)
+        if len(labels) != values.shape[-1] or (is_index(labels) and set(labels) != set(names)):
+            return Named(values, [])
+        plain = numbered("x", len(labels), labels)
+        if set(map(stem, labels)) == set(plain) and set(plain).isdisjoint(map(stem, names)):
+            if names:
+                note(f"{listed(plain)} in {self._name} are taken for {listed(names)}.")
+            names = plain
+        if not names:
+            note(
+                f"the variables have no names, so {self._name} is taken in order: {listed(labels)}."
             )
+            return Named(values, [])
+        places, unused = positions(names, labels, self._name)
+        return Named(values[..., places], unused)
+
+    def _fitting(self, dimension: int | None) -> _Reading:
+        """The one reading that has as many values as there are variables."""
+        with _beginning(f"{self._name} does not hold a point. "):
+            every = (
+                [self._only] if self._only else _from_grids(self._sheets, self._text, self._name)
+            )
+        fitting = [each for each in every if dimension in (None, each.values.shape[-1])] or [
+            each._replace(values=each.values.reshape(-1, each.width))
+            for each in every
+            if each.width == dimension
+        ]
+        if not fitting:
+            raise _wrong_size(self._name, every, dimension or 0)
         if len({each.values.tobytes() for each in fitting}) > 1:
+            if self._sheets:
+                raise several_sheets([each.source for each in fitting], "a start")
             first, last = (np.array2string(fitting[at].values, threshold=6) for at in (0, -1))
             raise ValueError(
-                f"--x0: {self._name} is ambiguous, as it may mean {first} or {last}. Write a "
-                "number a line, with a decimal point."
+                f"{self._name} is ambiguous, as it may mean {first} or {last}. Write a number a "
+                "line, with a decimal point."
             )
-        values, labels = max(fitting, key=lambda each: len(each.labels))
-        if not names or set(names).isdisjoint(labels):
-            return values
-        positions = {label: position for position, label in enumerate(labels)}
-        if missing := [name for name in names if name not in positions]:
-            raise ValueError(f"--x0: {self._name} has no value for {missing[0]!r}.")
-        return values[[positions[name] for name in names]]
+        return max(fitting, key=lambda each: len(each.labels))
 
 
-def _read(path: Path) -> list[_Reading]:
-    if path.suffix == ".npy":
-        array = np.load(io.BytesIO(read_bytes(path)))
-        if not isinstance(array, np.ndarray) or array.dtype.kind not in "fiub":
-            raise ValueError("It must be one array of real numbers.")
-        return [_Reading(np.atleast_1d(array).astype(float))]
-    text = read_text(path, western=True)
+@contextlib.contextmanager
+def _beginning(words: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, EOFError) as error:
+        raise ValueError(f"{words}{error}") from None
+
+
+def _wrong_size(name: str, every: list[_Reading], dimension: int) -> ValueError:
+    sizes = sorted({each.values.shape[-1] for each in every})
+    hint = ""
+    if any(each.width > dimension for each in every):
+        hint = " If its rows are earlier evaluations, name its columns and give it as --evaluated."
+    elif sizes == [dimension / 2]:
+        hint = " A comma between digits is read as a decimal comma."
+    return ValueError(
+        f"{name} holds {count(sizes[0], 'number')}, and the problem has "
+        f"{count(dimension, 'variable')}.{hint}"
+    )
+
+
+def _grids(text: str, separators: str, name: str) -> list[Grid]:
+    """The text split in each way that it can be. A stray quote is refused."""
+    present = (each for each in separators if each in text or each == " ")
+    return [
+        Grid.split(text, each, name, checked='"' in text and each in ";\t,") for each in present
+    ]
+
+
+def _numbered_in(grids: list[Grid], dimension: int | None) -> list[str]:
+    """The names x0, x1 and so on, if they head the columns of a grid."""
+    for cells in (row.cells for grid in grids for row in grid.rows[:_TITLE_ROWS]):
+        titles = [cell for cell in cells if re.fullmatch(r"[xX][_\[(]?\d+[\])]?", cell)]
+        if len(titles) > 1 and dimension in (None, len(titles)):
+            return numbered("x", len(titles), titles)
+    return []
+
+
+def _from_array(path: Path) -> _Reading:
+    array = np.load(io.BytesIO(read_bytes(path)))
+    if not isinstance(array, np.ndarray) or array.dtype.kind not in "fiub":
+        raise ValueError("It must be one array of real numbers.")
+    return _Reading(
+        np.atleast_1d(array).astype(float), width=len(array.T) if array.ndim == 2 else 0
+    )
+
+
+def _from_numbers_or_json(text: str) -> _Reading | Grid | None:
     with contextlib.suppress(ValueError):
         if text.strip():
-            return [_Reading(np.array(text.split(), dtype=float))]
+            width = _width([line.split() for line in text.strip().split("\n")])
+            return _Reading(np.array(text.split(), dtype=float), width=width)
     if re.match(r"(\s|//.*|#.*)*+[\[{]", text):
         try:
-            return [_from_json(parse_json(text))]
+            content = parse_json(text)
+            return _json_table(content) or _from_json(content)
         except json.JSONDecodeError:
             if "{" in text or "..." in text:
                 raise
-    # What Python and MATLAB print has brackets, and a line may end in a comment.
-    return _from_text(re.sub(r"[ \t]+#.*|^\s*\[|\]\s*$", "", text, flags=re.MULTILINE), path.name)
+    return None
+
+
+def _width(rows: list[list[str]]) -> int:
+    """A single column is one point, never a start on each line."""
+    lengths = set(map(len, rows))
+    return lengths.pop() if len(rows) > 1 and len(lengths) == 1 and 1 not in lengths else 0
+
+
+def _json_table(content: Any) -> Grid | None:
+    """A list of records, or of pairs that begin with a name, is a table."""
+    if not (isinstance(content, list) and content):
+        return None
+    if all(isinstance(item, dict) for item in content):
+        content = [list(content[0]), *([item.get(key) for key in content[0]] for item in content)]
+    elif not all(isinstance(item, list) and item and isinstance(item[0], str) for item in content):
+        return None
+    return Grid("", [Row(at, list(map(str, cells))) for at, cells in enumerate(content)], [])
 
 
 def _from_json(content: Any) -> _Reading:
     labels: list[str] = []
+    if isinstance(content, dict) and isinstance(content.get("x"), dict):
+        content = content["x"]
     if isinstance(content, dict) and isinstance(content.get("x"), list):
         content, labels = content["x"], content.get("names") or []
     elif isinstance(content, dict):
-        content, labels = list(content.values()), list(content)
+        content, labels = np.array(list(content.values()), dtype=object).T, list(content)
     cells = np.array(content, dtype=object, ndmin=1)
     texts = [str(cell) for cell in cells.flat]
     numerals = Numerals.of(texts)
     values = np.reshape([numerals.read(text, "Each item") for text in texts], cells.shape)
-    return _Reading(values, labels if values.shape == (len(labels),) else ())
+    if labels and cells.shape[-1] != len(labels):
+        raise ValueError(f"It has {count(len(labels), 'name')} for {cells.shape[-1]:,} values.")
+    return _Reading(values, list(map(str, labels)))
 
 
-def _from_text(text: str, name: str) -> list[_Reading]:
+def _from_grids(sheets: list[Grid], text: str, name: str) -> list[_Reading]:
+    # What Python and MATLAB print has brackets, and a line may end in a comment.
+    text = re.sub(r"[ \t]+#.*|^\s*\[|\]\s*$", "", text, flags=re.MULTILINE)
     found: dict[str, _Reading] = {}
     errors = []
-    for separator in (each for each in SEPARATORS if each in text or each == " "):
+    for grid in sheets or _grids(text, SEPARATORS, name):
         try:
-            found[separator] = _layout(split_rows(text, separator, name), separator)
+            found[grid.separator or grid.name] = _layout(grid)
         except ValueError as error:
             errors.append(error)
     if not found:
@@ -114,23 +244,28 @@ def _from_text(text: str, name: str) -> list[_Reading]:
     return list(found.values())
 
 
-def _layout(rows: list[Row], separator: str) -> _Reading:
+def _layout(grid: Grid) -> _Reading:
     """Bare numbers, in rows or a column; or a column of values beside names or indices."""
-    header, body = _header_and_body(rows)
-    column = _value_column(header) if _has_words(body[-1]) else None
-    is_indexed = len(header) == 2 and len(body) > 1 and _is_index([row.cells[0] for row in body])
+    header, body = _header_and_body(grid.rows)
+    column = value_column(header) if _has_words(body[-1]) else None
+    is_indexed = len(header) == 2 and len(body) > 1 and is_index([row.cells[0] for row in body])
+    width = 0
     if column is None and not is_indexed and _is_bare(body[-1]):
-        entries = [(line, word) for line, cells in body for word in _words(cells, separator)]
-        labels = [title for title in header if title] if len(body) == 1 else []
+        words = [_words(cells, grid.separator) for _, cells in body]
+        entries = [(row.line, word) for row, some in zip(body, words, strict=True) for word in some]
+        labels, width = [title for title in header if title], _width(words)
+        # One word above one number is a title, as are words above a column of numbers.
+        if len(labels) < 2 or len(labels) != (width if len(body) > 1 else len(entries)):
+            labels = []
     else:
         if column is None and any(any(cells[2:]) for _, cells in body):
             raise ValueError("A line that begins with a name must have one value after it.")
         at = 1 if column is None else column
         entries = [(line, "".join(cells[at : at + 1])) for line, cells in body]
         labels = [cells[0 if at else -1] for _, cells in body]
-    numerals = numerals_of(body, separator)
+    numerals = grid.numerals(body)
     values = [numerals.read(text, f"The entry in line {line}") for line, text in entries]
-    return _Reading(np.array(values), labels if len(labels) == len(values) else ())
+    return _Reading(np.array(values), labels, grid.name, width)
 
 
 def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row]]:
@@ -140,7 +275,7 @@ def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row]]:
     if len(rows) > 1 and rows[0].cells == ["", "0"]:  # How pandas writes a Series.
         return rows[0].cells, rows[1:]
     for index, row in enumerate(rows[:-1] if _has_words(rows[-1]) else []):
-        if _value_column(row.cells) is not None and not any(map(readings, row.cells)):
+        if value_column(row.cells) is not None and not any(map(readings, row.cells)):
             return row.cells, rows[index + 1 :]
     has_names = not _is_bare(rows[-1])
     for start, row in enumerate(rows):
@@ -149,12 +284,6 @@ def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row]]:
                 raise ValueError(f"Line {rows[-1].line} has no number at its start.")
             return rows[start - 1].cells if start else [], rows[start:]
     raise ValueError("It has no numbers.")
-
-
-def _value_column(header: list[str]) -> int | None:
-    """Which of several columns is titled as the values."""
-    titled = (at for at, title in enumerate(header) if title.lower() in _VALUE_COLUMNS)
-    return next(titled, None) if len(header) > 1 else None
 
 
 def _has_words(row: Row) -> bool:
@@ -170,7 +299,3 @@ def _is_bare(row: Row) -> bool:
 def _words(cells: list[str], separator: str) -> list[str]:
     """Commas and spaces may be mixed."""
     return " ".join(cells).split() if separator == "," else [cell for cell in cells if cell]
-
-
-def _is_index(cells: list[str]) -> bool:
-    return any(cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1))

@@ -1,6 +1,7 @@
 """What `lsgo run` shows of its result: as JSON, as text and as a picture."""
 
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,8 @@ def draw_convergence(summary: dict[str, Any], problem: Problem) -> Any:
         # An exact zero drops off the foot of the picture.
         axes.set_yscale("log", nonpositive="clip")
     axes.set(xlabel="Evaluations", ylabel="Error" if shows_error else "Best value", xlim=(0, None))
-    axes.set_title(f"{summary['method']} on {summary['problem']}", parse_math=False, wrap=True)
+    # Matplotlib's own wrapping takes text between dollars for a formula, whatever `parse_math` is.
+    title = textwrap.fill(f"{summary['method']} on {summary['problem']}", 70, max_lines=3)
+    axes.set_title(title, parse_math=False)
     axes.grid(alpha=0.3)
     return figure

@@ -1,6 +1,5 @@
 """Reading a spreadsheet's table of variables, a row for each."""
 
-import contextlib
 import difflib
 import math
 import re
@@ -11,8 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._support.files.grid import Row
+from ..._support.files.names import as_typed, listed
 from ..._support.files.numerals import readings
-from ..._support.files.table import Row, Table, read_table
+from ..._support.files.table import Table, read_table
 from ..._support.messages import unknown
 from ..._support.types import Floats
 
@@ -56,7 +57,8 @@ class Variable(NamedTuple):
 @dataclass(frozen=True)
 class VariablesFile:
     variables: list[Variable]
-    unused_columns: list[str]
+    notes: list[str]
+    """On what the file has besides them."""
 
     @property
     def names(self) -> list[str]:
@@ -95,7 +97,23 @@ def read_variables(path: Path) -> VariablesFile:
         wanted="the columns name, low and high, and may have start, scale and type",
     )
     columns = _find_columns(table)
-    rows = table.rows[:-1] if _ends_in_totals(table, columns) else table.rows
+    rows, notes = table.rows, []
+    if unused := [
+        title for at, title in enumerate(table.header) if title and at not in columns.values()
+    ]:
+        notes.append(f"no use is made of {listed(unused)} in {table.name}.")
+    if table.passed_over:
+        lines = ", ".join(str(row.line) for row in table.passed_over[:10])
+        notes.append(
+            f"{table.name} has no variable in line {lines}, which is a comment or above the "
+            "header. Write a name that begins with # as '#."
+        )
+    if _ends_in_totals(table, columns):
+        *rows, last = rows
+        notes.append(
+            f"line {last.line} of {table.name} is taken for a row of totals. If it is a variable, "
+            "move it up or give it a type."
+        )
     if rows and not rows[0].cells[columns["name"]] and not any(map(readings, rows[0].cells)):
         rows = rows[1:]  # Units.
     if not rows:
@@ -106,8 +124,7 @@ def read_variables(path: Path) -> VariablesFile:
         if fault := "is named twice" if variable.name in variables else _fault(variable):
             raise ValueError(f"Line {row.line} of {table.name}: {variable.name!r} {fault}.")
         variables[variable.name] = variable
-    unused = [title for at, title in enumerate(table.header) if at not in columns.values()]
-    return VariablesFile(list(variables.values()), [title for title in unused if title])
+    return VariablesFile(list(variables.values()), notes)
 
 
 def _plain(title: str) -> str:
@@ -143,15 +160,26 @@ def _find_columns(table: Table) -> dict[str, int]:
 
 
 def _ends_in_totals(table: Table, columns: dict[str, int]) -> bool:
-    """Whether the last row is called a total, and has the sum of a column of bounds."""
-    if len(table.rows) < 2 or {"total", "sum"}.isdisjoint(map(_plain, table.rows[-1].cells)):
+    """Whether the last row is called a total, and holds nothing but the sums of those above."""
+    if len(table.rows) < 3:
         return False
-    for at in (columns["low"], columns["high"]):
-        with contextlib.suppress(ValueError):
-            *parts, total = (table.number(row, at) for row in table.rows)
-            if total and math.isclose(sum(parts), total):
-                return True
-    return False
+    *parts, last = table.rows
+    label = last.cells[columns["name"]] or next(filter(None, last.cells))
+    if _plain(label) not in ("total", "totals", "grand total", "sum"):
+        return False
+    filled = [
+        at for at in columns.values() if last.cells[at].lower() not in (*_BLANKS, label.lower())
+    ]
+    try:
+        return all(
+            math.isclose(
+                sum(table.number(row, at) for row in parts if row.cells[at].lower() not in _BLANKS),
+                table.number(last, at),
+            )
+            for at in filled
+        )
+    except ValueError:
+        return False
 
 
 def _read_row(table: Table, row: Row, columns: dict[str, int]) -> Variable:
@@ -173,9 +201,8 @@ def _read_row(table: Table, row: Row, columns: dict[str, int]) -> Variable:
     if kind is None:
         raise ValueError(f"Line {row.line} of {table.name}: {unknown('type', typed, _TYPES)}")
     low, high = number("low", -math.inf), number("high", math.inf)
-    return Variable(
-        cells["name"], low, high, number("start", math.nan), number("scale", math.nan), kind
-    )
+    start, scale = number("start", math.nan), number("scale", math.nan)
+    return Variable(as_typed(cells["name"]), low, high, start, scale, kind)
 
 
 def _fault(variable: Variable) -> str | None:

@@ -1,7 +1,7 @@
 """Numbers as people type them: with a decimal point or comma, and marks between thousands."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -46,10 +46,27 @@ class Numerals:
     @classmethod
     def of(cls, texts: Iterable[str], usual: str | None = ".") -> Self:
         """Go by the texts that can be read in only one way; if there are none, by `usual`."""
-        marks = {next(iter(found)) for found in map(readings, texts) if len(found) == 1}
+        marks: set[str] = set()
+        for text in texts:
+            # Most texts of a large table cannot show a mark that is not known yet.
+            points, commas = text.count("."), text.count(",")
+            may_show_point = (points or commas > 1) and "." not in marks
+            may_show_comma = (commas or points > 1) and "," not in marks
+            if (may_show_point or may_show_comma) and len(found := readings(text)) == 1:
+                marks.update(found)
         if not marks:
             return cls(usual)
         return cls(marks.pop() if len(marks) == 1 else None, shown=True)
+
+    def read_plain(self, texts: Sequence[str]) -> list[float] | None:
+        """As `read` for each, and far faster; None unless all are numbers of the plainest form."""
+        joined = "\0".join(texts)
+        if any(mark in joined for mark in ".," if mark != self.decimal_mark):
+            return None
+        try:
+            return list(map(float, joined.replace(",", ".").split("\0", len(texts) - 1)))
+        except ValueError:
+            return None
 
     def read(self, text: str, what: str) -> float:
         """The number, which may be infinite or NaN. `what` begins the message if it is none."""

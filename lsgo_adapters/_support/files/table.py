@@ -1,24 +1,19 @@
 """Tables as spreadsheets save them, and as people type them."""
 
-import csv
+import itertools
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
+from .grid import SEPARATORS, Grid, Row, count_numbers
 from .numerals import Numerals
 from .text import read_text
+from .workbook import is_workbook, read_sheets, several_sheets
 
-SEPARATORS = ";\t|, "
-"""In order of trust: commas and spaces also occur inside numbers and names."""
-_COMMENTS = ("#", "//")
-_BLANKS = " \t\n\u00a0\u200b\u3000\ufeff"
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
+_SAMPLE_LINES = 200
+"""The separator is chosen on this many lines that are no comments, so the header is among them."""
+_IsHeader = Callable[[list[str]], bool]
 
 
 @dataclass(frozen=True)
@@ -29,6 +24,10 @@ class Table:
     header: list[str]
     rows: list[Row]
     numerals: Numerals
+    passed_over: list[Row] = field(default_factory=list)
+    """Comments, and lines above the header, that look like rows of the table."""
+    is_cut: bool = False
+    """Whether the file ends before its last row does."""
 
     def place(self, row: Row, column: int) -> str:
         """The start of a message about a cell."""
@@ -40,74 +39,66 @@ class Table:
 
 
 def read_table(
-    path: Path,
-    is_header: Callable[[list[str]], bool] = lambda cells: True,
-    wanted: str = "a row of column names",
+    path: Path, is_header: _IsHeader = lambda cells: True, wanted: str = "a row of column names"
 ) -> Table:
     """Read the table under the first row of two or more names that `is_header` accepts.
 
-    Titles above it, comments, empty rows and empty columns without a name are left out.
-    `wanted` describes the header, for the message when there is none.
+    The file is text, or a workbook with one such table. Titles above it, comments, empty rows and
+    empty columns without a name are left out. `wanted` describes the header, for the message when
+    there is none.
     """
-    text = read_text(path, western=True)
-    candidates = {}
-    for separator in SEPARATORS:
-        rows = split_rows(text, separator, path.name)
-        for index, (_, cells) in enumerate(rows):
-            if sum(map(bool, cells)) > 1 and is_header(cells):
-                candidates[separator] = rows[index:]
-                break
-    if not candidates:
+    grids = read_sheets(path) if is_workbook(path) else [_split(path, is_header)]
+    found = [(grid, rows) for grid in grids if (rows := _from_header(grid, is_header))]
+    if not found:
         raise ValueError(f"{path.name} has no header: it needs {wanted}.")
+    if len(found) > 1:
+        raise several_sheets([grid.name for grid, _ in found], "such a table")
+    return _tidy(*found[0])
+
+
+def _split(path: Path, is_header: _IsHeader) -> Grid:
+    """Split the text at the separator that gives the most regular table."""
+    text = read_text(path, western=True)
+    lines = re.finditer(r"^[^#\w\n]*\w.*", text, flags=re.MULTILINE)
+    last = next(itertools.islice(lines, _SAMPLE_LINES, None), None)
+    sample = text if last is None else text[: last.end()]
+    regular = {}
+    for separator in filter(sample.__contains__, SEPARATORS):
+        if rows := _from_header(Grid.split(sample, separator, "", checked=False), is_header):
+            regular[separator] = sum(len(row.cells) == len(rows[0].cells) for row in rows)
     # Any title splits at its spaces, so they count only where no other separator gives a table.
-    if any(_regular_rows(rows) > 1 for separator, rows in candidates.items() if separator != " "):
-        candidates.pop(" ", None)
-    separator = max(candidates, key=lambda separator: _regular_rows(candidates[separator]))
-    return _tidy(path.name, candidates[separator], separator)
+    if any(rows > 1 for separator, rows in regular.items() if separator != " "):
+        regular.pop(" ", None)
+    return Grid.split(text, max(regular, key=regular.__getitem__, default=","), path.name)
 
 
-def split_rows(text: str, separator: str, name: str) -> list[Row]:
-    """The rows that hold something, without comments or Excel's `sep=` line."""
-    lines = [
-        "" if line.lstrip(' \t"').startswith(_COMMENTS) and not _names_a_column(line) else line
-        for line in re.sub(r'\A"?sep=.*', "", text, flags=re.IGNORECASE).split("\n")
-    ]
-    if separator == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
-    try:
-        rows = [Row(reader.line_num, [cell.strip(_BLANKS) for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise ValueError(f"Line {reader.line_num} of {name} cannot be read: {error}.") from None
-    return [row for row in rows if any(row.cells)]
+def _from_header(grid: Grid, is_header: _IsHeader) -> list[Row]:
+    """The header and the rows under it. NumPy and many solvers write the header as a comment."""
+    above = [row for row in grid.comments if grid.rows and row.line < grid.rows[0].line]
+    for header in [*grid.rows, *above[-1:]]:
+        if sum(map(bool, header.cells)) > 1 and is_header(header.cells):
+            return [header, *(row for row in grid.rows if row.line > header.line)]
+    return []
 
 
-def numerals_of(rows: list[Row], separator: str) -> Numerals:
-    # Spreadsheets use semicolons where the comma is the decimal mark, so 1.250 is in doubt there.
-    cells = (cell for row in rows for cell in row.cells)
-    return Numerals.of(cells, usual=None if separator == ";" else ".")
-
-
-def _names_a_column(line: str) -> bool:
-    """A header may begin with a column called "#"."""
-    return re.match(r'"?#"?[;\t|,]', line) is not None
-
-
-def _regular_rows(rows: list[Row]) -> int:
-    return sum(len(row.cells) == len(rows[0].cells) for row in rows)
-
-
-def _tidy(name: str, rows: list[Row], separator: str) -> Table:
-    (_, header), *body = rows
-    width = len(header)
+def _tidy(grid: Grid, rows: list[Row]) -> Table:
+    (top, header), *body = rows
+    if not grid.separator:  # A sheet may have remarks to the right of its table.
+        header += [""] * (max(len(row.cells) for row in rows) - len(header))
+    width, has_commas = len(header), grid.separator == ","
+    is_cut = not grid.is_ended and len(rows[-1].cells) < width
     for line, cells in body:
-        if any(cells[width:]) or (separator == "," and len(cells) > width):
+        if any(cells[width:]) or (has_commas and len(cells) > width):
             hint = " A number with a comma needs quotes, or semicolons between the columns."
             raise ValueError(
-                f"Line {line} of {name} has {len(cells)} cells, and the header {width}."
-                f"{hint if separator == ',' else ''}"
+                f"Line {line} of {grid.name} has {len(cells)} cells, and the header {width}."
+                f"{hint * has_commas}"
             )
         cells += [""] * (width - len(cells))
     kept = [column for column in range(width) if any(row.cells[column] for row in rows)]
-    body = [Row(line, [cells[column] for column in kept]) for line, cells in body]
-    return Table(name, [header[column] for column in kept], body, numerals_of(body, separator))
+    if any(len(row.cells) != len(kept) for row in rows):
+        header = [header[column] for column in kept]
+        body = [Row(line, [cells[column] for column in kept]) for line, cells in body]
+    others = sorted([*grid.comments, *(row for row in grid.rows if row.line < top)])
+    alike = [row for row in others if 2 < len(row.cells) <= width and count_numbers(row.cells) > 1]
+    return Table(grid.name, header, body, grid.numerals(body), alike, is_cut)

@@ -33,7 +33,10 @@ def read_text(path: Path, *, western: bool = False) -> str:
     """
     data = read_bytes(path)
     if data.startswith(_WORKBOOK_STARTS):
-        raise ValueError(f"{path.name} is a workbook or an archive, not text: save it as CSV.")
+        raise ValueError(
+            f"{path.name} is not text, nor a workbook that can be read: save it as CSV, or as "
+            ".xlsx without a password."
+        )
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:
@@ -44,8 +47,9 @@ def read_text(path: Path, *, western: bool = False) -> str:
                 f"Line {line} of {path.name} is neither UTF-8 nor UTF-16: save the file as UTF-8."
             ) from None
         text = data.decode("cp1252")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # DOS tools end a file with Ctrl-Z.
-    return re.sub(r"\r{1,2}\n|\r", "\n", text).lstrip("\ufeff").rstrip("\0\x1a")
+    return text.lstrip("\ufeff").rstrip("\0\x1a")
 
 
 def parse_json(text: str) -> Any:

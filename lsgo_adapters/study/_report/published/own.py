@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ...._support.files.grid import Row
 from ...._support.files.numerals import Numerals
-from ...._support.files.table import Row, Table, read_table
+from ...._support.files.table import Table, read_table
 from ..._spec.plan import Case, Study
 
 #: What a column may be called.
