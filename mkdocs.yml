@@ -69,6 +69,7 @@ nav:
       - docs/methods/shade-ils.md
       - docs/methods/differential-evolution.md
       - docs/methods/local-search.md
+      - docs/methods/trust-region.md
       - docs/methods/cma-es.md
       - docs/methods/lm-ma-es.md
       - docs/methods/grouping.md

@@ -13,6 +13,7 @@ METHODS = {
         Method("jso", "JSO", "de.jso"),
         Method("mts-ls1", "MTSLS1", "local.mts_ls1"),
         Method("l-bfgs-b", "LBFGSB", "local.l_bfgs_b"),
+        Method("trust-region", "TrustRegion", "local.trust_region"),
         Method("cma-es", "CMAES", "es.cma_es"),
         Method("lm-ma-es", "LMMAES", "es.lm_ma_es"),
         Method("shade-ils", "SHADEILS", "de.shade_ils"),

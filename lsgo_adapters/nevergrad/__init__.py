@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     JSO: Lsgo
     MTSLS1: Lsgo
     LBFGSB: Lsgo
+    TrustRegion: Lsgo
     CMAES: Lsgo
     LMMAES: Lsgo
     SHADEILS: Lsgo

@@ -64,6 +64,7 @@ if TYPE_CHECKING:
     JSO = LsgoAlgorithm
     MTSLS1 = LsgoAlgorithm
     LBFGSB = LsgoAlgorithm
+    TrustRegion = LsgoAlgorithm
     CMAES = LsgoAlgorithm
     LMMAES = LsgoAlgorithm
     SHADEILS = LsgoAlgorithm
