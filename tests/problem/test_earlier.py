@@ -40,6 +40,7 @@ def saved(tmp_path):
     [
         LOG,
         LOG.strip(),
+        LOG.replace("ok", "Ok.", 1).replace("timeout", "Timed out"),
         LOG + LOG.partition("\n")[0],
         "\ufeff" + LOG.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
         "Beam, second try\n\n" + LOG.replace(",", "\t").upper(),

@@ -130,7 +130,8 @@ def _down(grid: Grid, column: int, names: list[str]) -> Named:
     valued = {row.line: stem(_cell(row, column)) for row in grid.rows if _has_a_value(row, column)}
     taken = set(valued.values())
     rows = [row for row in grid.rows if row.line in valued or stem(_cell(row, column)) not in taken]
-    places, _ = positions(names, [_cell(row, column) for row in rows], grid.name)
+    titles = [_cell(row, column) for row in rows]
+    places, _ = positions(names, titles, grid.name)
     body = [rows[at] for at in places]
     top = min(row.line for row in body)
     headers = [row.cells for row in grid.rows if row.line < top and not count_numbers(row.cells)]

@@ -197,7 +197,7 @@ def _read_row(table: Table, row: Row, columns: dict[str, int]) -> Variable:
             "Begin a remark with #."
         )
     typed = cells.get("type", "").lower()
-    kind = "real" if typed in _BLANKS else _meaning(typed, _TYPES)
+    kind = "real" if typed in _BLANKS else _meaning(_plain(typed), _TYPES)
     if kind is None:
         raise ValueError(f"Line {row.line} of {table.name}: {unknown('type', typed, _TYPES)}")
     low, high = number("low", -math.inf), number("high", math.inf)
@@ -206,7 +206,9 @@ def _read_row(table: Table, row: Row, columns: dict[str, int]) -> Variable:
 
 
 def _fault(variable: Variable) -> str | None:
-    _, low, high, start, scale, kind = variable
+    name, low, high, start, scale, kind = variable
+    if any(unicodedata.category(letter) == "Cc" for letter in name):
+        return "has a control character in its name"
     if low > high:
         return f"has its bounds reversed: {low:g} > {high:g}"
     if start < low or start > high or math.isinf(start):

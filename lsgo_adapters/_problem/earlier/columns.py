@@ -24,7 +24,7 @@ _BOOKKEEPING = re.compile(
 )
 _FOR_FUN = ("f", "fx", "y", "value", "objective", "loss", "cost", "fitness", "result")
 _OK = re.compile(r"ok|success(ful)?|succeeded|done|completed?|converged|finished|pass(ed)?")
-_NOT_OK = re.compile(r"fail.*|time.?out|timed out|error.*|crash.*")
+_NOT_OK = re.compile(r"fail.*|timed?out|error.*|crash.*")
 _NO_VALUE = re.compile(rf"\D*|{SPREADSHEET_ERROR}|err:\d+|-?1[.,]#(ind|qnan)\d*", re.IGNORECASE)
 _FLAGS = {"true": 1.0, "false": 0.0}
 
@@ -138,14 +138,19 @@ def check_size(numbers: int, source: str) -> None:
 
 def have_failed(statuses: Sequence[Any], source: str) -> NDArray[np.bool_]:
     """Every status but ok is a failure. Where only the failures are marked, a blank one is ok."""
-    words = [word.lower().strip() if isinstance(word, str) else _text(word) for word in statuses]
-    good = {word for word in set(words) if _OK.fullmatch(word)} or {""}
-    if good == {""} and (odd := sorted(w for w in set(words) - good if not _NOT_OK.fullmatch(w))):
+    texts = ["" if is_missing(status) else str(status) for status in statuses]
+    words = {text: stem(text).strip(".!-") for text in set(texts)}
+    good = {text for text, word in words.items() if _OK.fullmatch(word)}
+    odd = sorted(text for text, word in words.items() if word and not _NOT_OK.fullmatch(word))
+    if odd and not good:
         raise ValueError(
             f"The column 'status' of {source} has {listed(odd)} and never 'ok'. Write ok for the "
             "evaluations that worked, or give the column another name."
         )
-    return np.array([word not in good for word in words], dtype=bool)
+    if odd := [text for text in odd if text not in good]:
+        warn(f"In {source}, the status {listed(odd)} is taken for a failure.")
+    good = good or {text for text, word in words.items() if not word}
+    return np.array([text not in good for text in texts], dtype=bool)
 
 
 def read_cell(text: str, numerals: Numerals, place: str) -> float:
@@ -168,7 +173,3 @@ def warn(message: str) -> None:
 def _family(prefix: str, titles: list[str], stems: list[str]) -> list[str]:
     members = {each for each in stems if re.fullmatch(rf"{prefix}\d+", each)}
     return numbered(prefix, len(members), titles)
-
-
-def _text(cell: Any) -> str:
-    return "" if is_missing(cell) else str(cell).lower()

@@ -9,7 +9,7 @@ from .numerals import Numerals, readings
 
 SEPARATORS = ";\t|, "
 """In order of trust: commas and spaces also occur inside numbers and names."""
-BLANKS = " \t\n\u00a0\u200b\u3000\ufeff"
+BLANKS = "\0 \t\n\u00a0\u200b\u3000\ufeff"
 SPREADSHEET_ERROR = r"#(?:N/[ABD]|NV|[^\s\d]\S{1,12}?[!?]|#{3,})"
 """Such as #N/A and #DIV/0!, in the usual languages."""
 # Neither a column that is called "#" nor a cell with an error begins a comment.

@@ -29,6 +29,15 @@ def as_typed(title: str) -> str:
     return re.sub(r"^'(?=[-=+@#'\s])", "", title)
 
 
+def as_cell(name: str) -> str:
+    """The opposite of `as_typed`.
+
+    >>> as_cell("=A1"), as_cell("span")
+    ("'=A1", 'span')
+    """
+    return f"'{name}" if as_typed(f"'{name}") == name else name
+
+
 def match(names: Sequence[str], titles: Sequence[str], source: str) -> list[int | None]:
     """The position of each name's title, or None. What is in doubt is refused, naming `source`.
 
