@@ -53,6 +53,7 @@ nav:
       - docs/choosing.md
       - docs/long-runs.md
       - docs/cli.md
+      - docs/tables.md
   - Examples:
       - docs/examples/constrained_design.md
       - docs/examples/calibration.md
