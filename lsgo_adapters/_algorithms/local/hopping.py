@@ -1,0 +1,156 @@
+"""Monotonic basin hopping (Leary, 2000): leave a minimum, descend, and keep what is lower."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..._grouping.base import usable
+from ..._search.compose import Incumbent
+from ..._search.protocol import Search, Task
+from ..._support.types import Floats
+from .leaps import Leaps
+
+_RECENT = 0.25
+"""A descent is judged by its fall in this last share of its steps."""
+_HOPE = 2.0
+"""It is given up when it trails by so many times that fall."""
+_SETTLED = 0.01
+"""One that leads has settled when that fall is this share of its lead."""
+_BACK = 0.1
+"""One that is within this share of its leap from where it left has found nothing new."""
+_PETTY = 1e-6
+"""A smaller relative gain is no win."""
+_PATIENCE = (150, 3)
+"""A chain ends after so many hops, and so many times those up to its last win."""
+_NEAR = 0.01
+"""An adopted point within this share of each range from the best one is in its basin."""
+
+
+class Walk:
+    """A descent from one leap, and the values by which it is judged."""
+
+    def __init__(
+        self, descent: Any, start: Floats, kind: int | None, origin: Floats, ranges: Floats
+    ) -> None:
+        self.descent, self.kind, self.origin = descent, kind, origin
+        descent.best = Incumbent(start)
+        self.start, self.ranges = start, ranges
+        self.spent = 0
+        self.trail: list[float] = []
+        """Its best value after each step."""
+
+    @property
+    def is_back(self) -> bool:
+        """Whether it has all but returned to the minimum that it left."""
+        ranges = self.ranges
+        now, leap = ((x - self.origin) / ranges for x in (self.descent.best.point, self.start))
+        return bool(now @ now < _BACK**2 * (leap @ leap))
+
+    def is_over(self, bar: float, steps: int) -> bool:
+        """Whether it will not get under `bar`, or has got under it and is slowing down."""
+        if self.descent.finished:
+            return True
+        if self.descent.busy:
+            return False
+        self.trail.append(value := self.descent.best.value)
+        if value >= bar and self.is_back:
+            return True
+        back = max(steps, int(_RECENT * len(self.trail)))
+        if len(self.trail) <= back:
+            return False
+        fall = self.trail[-1 - back] - value
+        if value >= bar:
+            return _HOPE * fall <= value - bar
+        return fall <= _SETTLED * min(bar - value, self.trail[len(self.trail) // 4] - value)
+
+
+class BasinHopping(Search):
+    """Leaps from a local minimum, descends, and moves to the new minimum if that is lower.
+
+    A descent is given up as soon as it falls too slowly to win. After many failures in a row, a
+    new chain of minima begins at a random point. It never finishes, and does not polish.
+
+    Parameters
+    ----------
+    descend
+        Makes a descent: a search that starts at its `best`, an `Incumbent`, is `busy` within a
+        step, and finishes where it is stuck. It is kept, so it must be picklable.
+    steps
+        The fewest steps over which a descent is judged.
+    walks
+        How many descents go on side by side.
+    """
+
+    def __init__(
+        self, task: Task, descend: Callable[[], Search], steps: int = 5, walks: int = 1
+    ) -> None:
+        self.task, self.descend, self.steps, self.width = task, descend, steps, walks
+        self.leaps = Leaps(task)
+        self.best = Incumbent(task.box.centre)
+        """Of all the chains."""
+        self.minimum = Incumbent(task.box.centre)
+        """Where the chain stands."""
+        self.walks: list[Walk] = []
+        self.hops = self.last_win = 0
+        """Counted from the start of the chain."""
+
+    def adopt(self, point: Floats, value: float) -> None:
+        # While another chain is under way, polishing of the best one's end must not end it.
+        distance = np.abs((point - self.best.point) / self.task.box.width).max()
+        is_elsewhere = self.minimum.value > self.best.value and distance < _NEAR
+        if self.best.offer(point, value) and not is_elsewhere:
+            self.minimum.offer(point, value)
+
+    def forget(self) -> None:
+        self.best, self.minimum = Incumbent(self.best.point), Incumbent(self.best.point)
+        self.walks, self.leaps.minima, self.busy = [], [], False
+
+    def ask(self) -> Floats:
+        while len(self.walks) < self.width:
+            self.walks.append(self._leap())
+        batches = [walk.descent.ask() for walk in self.walks]
+        self.counts = [len(batch) for batch in batches]
+        return batches[0] if len(batches) == 1 else np.concatenate(batches)
+
+    def tell(self, values: Floats) -> None:
+        first, walks, self.walks = 0, self.walks, []
+        for walk, count in zip(walks, self.counts, strict=True):
+            walk.descent.tell(values[first : first + count])
+            first += count
+            walk.spent += count
+            self.best.offer(walk.descent.best.point, walk.descent.best.value)
+            if walk.is_over(self.minimum.value, self.steps):
+                self._land(walk)
+            else:
+                self.walks.append(walk)
+        self.busy = self.width == 1 and any(walk.descent.busy for walk in self.walks)
+
+    def _leap(self) -> Walk:
+        origin, kind = self.minimum.point.copy(), None
+        if usable(self.minimum.value):
+            kind, start = self.leaps.draw(origin)
+        elif self.minimum.evaluated or self.walks:
+            start = self.task.box.sample(self.task.rng, 1)[0]
+        else:
+            start = origin
+        descent = self.descend()
+        descent.batch_size = math.ceil(self.batch_size / self.width)
+        return Walk(descent, start, kind, origin, self.task.box.width)
+
+    def _land(self, walk: Walk) -> None:
+        end, bar, is_new = walk.descent.best, self.minimum.value, not walk.is_back
+        self.minimum.offer(end.point, end.value)
+        has_won = is_new and bar - end.value > _PETTY * abs(bar)
+        if is_new:
+            self.leaps.remember(end)
+        if walk.kind is not None:
+            self.leaps.learn(walk.kind, has_won, walk.spent)
+        self.hops += 1
+        if has_won:
+            self.last_win = self.hops
+        elif self.hops > _PATIENCE[0] + _PATIENCE[1] * self.last_win:
+            self.minimum = Incumbent(self.task.box.sample(self.task.rng, 1)[0])
+            self.hops = self.last_win = 0
+            self.leaps.minima = []
