@@ -29,10 +29,12 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
 
 def require(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say in one line which extra brings it."""
+    package = module.partition(".")[0]
     try:
+        # This waits for a thread that is still importing the package. Asking for a part does not.
+        importlib.import_module(package)
         return importlib.import_module(module)
     except ModuleNotFoundError as error:
-        package = module.partition(".")[0]
         if (error.name or "").partition(".")[0] != package:
             raise
         raise ModuleNotFoundError(
