@@ -80,7 +80,7 @@ def test_the_dimension_decides_what_one_comma_means(read):
         ("[1 2 ... 9]", None, "does not hold a point"),
         ("name,value\na,n/a\nb,1\nc,2", None, "line 2 must be a number"),
         ("[1, null]", 2, "must be a number"),
-        ("[" * 5000, 2, "nested too deeply"),
+        ("[" * 200_000, 2, "nested too deeply"),
         ("a;1\nb;2\nd;3", 3, "no value for 'c'"),
         ("p,1\nq,2\nr,3", 3, "no value for 'a', 'b', 'c'. It has 'p', 'q', 'r'"),
         ("p,q,r\n1,2,3", 3, "no value for 'a'"),

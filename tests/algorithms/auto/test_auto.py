@@ -161,8 +161,8 @@ def test_every_batch_has_the_size_that_was_asked_for(size):
     while not optimizer.done:
         sizes.append(len(points := optimizer.ask()))
         optimizer.tell(blocks(points))
-    # Nothing else can start before the noise is measured.
-    assert np.count_nonzero(np.array(sizes) != size) <= 2
+    # A batch is short when every search waits. All such gaps together come to one batch at most.
+    assert max(sizes) == size and len(sizes) <= 101
 
 
 def test_blocks_that_share_batches_are_all_solved():
