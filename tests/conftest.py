@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import os
 import signal
 import time
@@ -7,6 +8,10 @@ import psutil
 import pytest
 
 from lsgo_adapters._support.family import is_alive, new_mark
+
+# The hosts and Numba hold very many objects. At its usual pace, the collector spends a tenth of
+# the suite's time on looking through them.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(autouse=True, scope="session")

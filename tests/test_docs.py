@@ -1,11 +1,12 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
-import subprocess
+import runpy
 import sys
 import types
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 import lsgo_adapters
@@ -47,12 +48,12 @@ def test_examples_run(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("docs/examples/*.py")), ids=name)
-def test_scripts_run_in_an_empty_folder(script, tmp_path):
-    done = subprocess.run(
-        [sys.executable, script], cwd=tmp_path, capture_output=True, text=True, timeout=300
-    )
-    assert done.returncode == 0, done.stderr
-    assert done.stdout
+def test_scripts_run_in_an_empty_folder(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [str(script)])
+    runpy.run_path(str(script), run_name="__main__")
+    plt.close("all")
+    assert capsys.readouterr().out
     for picture in re.findall(r"!\[.*?\]\((.*?)\)", prose(script.with_suffix(".md"))):
         assert (tmp_path / picture).exists()
 

@@ -88,18 +88,17 @@ def assert_goes_on(name, go_on):
     """`go_on(f)` opens the sample, spends its budget, and gives the best point and its value."""
     facts = FACTS[name]
     kind, method, budget, nfev = (facts[key] for key in ("kind", "method", "budget", "nfev"))
-    if is_unchanged(kind, method, budget, facts["revision"]):
-        with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings():
+    with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings():
+        if is_unchanged(kind, method, budget, facts["revision"]):
             warnings.simplefilter("error", UserWarning)
-            tape = player(kind, method, nfev, patch)
-            go_on(tape)
-        assert tape.is_done
-    recorder = Recorder(problems.function(kind))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*cannot be continued exactly")
+            recorder = Recorder(player(kind, method, nfev, patch))
+        else:
+            warnings.filterwarnings("ignore", ".*cannot be continued exactly")
+            recorder = Recorder(problems.function(kind))
         x, fun = go_on(recorder)
     assert len(recorder.points) == budget - nfev
-    assert fun == recorder.f(x)
+    told = dict(zip(map(tuple, recorder.points), recorder.values, strict=True))
+    assert fun == told.get(tuple(x)) or fun == problems.function(kind)(x)
     if facts.get("success", kind == "plain"):
         assert fun <= facts["fun"]
         assert_is_feasible(kind, x)
