@@ -1,6 +1,7 @@
 """The box that a search stays in, and the checks on a user's bounds and points."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from .._support.memory import check_dimension
 from .._support.options import parse_number
 from .._support.types import Floats, Indices
+from .names import USE_EVALUATED, names_in
 
 _FORMS = "a sequence of (low, high) pairs, an array of shape (D, 2) or a scipy.optimize.Bounds"
 _COLUMN_NAMES = [("low", "high"), ("lower", "upper"), ("lb", "ub"), ("min", "max"), ("xl", "xu")]
@@ -27,8 +29,11 @@ class Box:
 
         If `unbounded`, a side may be None or infinite.
         """
+        names = names_in(bounds)
         if hasattr(bounds, "columns"):
             bounds = _columns(bounds)
+        elif isinstance(bounds, Mapping):
+            bounds = list(bounds.values())
         elif hasattr(bounds, "lb") and hasattr(bounds, "ub"):
             bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
         if isinstance(bounds, list | tuple) or (isinstance(bounds, np.ndarray) and bounds.ndim):
@@ -43,7 +48,10 @@ class Box:
             raise ValueError(f"bounds must be {_FORMS}, not {bounds!r}.") from None
         if not pairs:
             raise ValueError(f"bounds is empty: give {_FORMS}.")
-        table = np.array([_parse_pair(index, pair, unbounded) for index, pair in enumerate(pairs)])
+        labels = range(len(pairs)) if names is None else map(repr, names)
+        table = np.array(
+            [_parse_pair(*each, unbounded) for each in zip(labels, pairs, strict=True)]
+        )
         return cls(table[:, 0], table[:, 1])
 
     @property
@@ -80,9 +88,10 @@ class Box:
         except (TypeError, ValueError) as error:
             raise ValueError(f"{name} must hold numbers: {error}") from None
         if rows.ndim != 2 or rows.shape[1] != self.dimension or not len(rows):
+            has_values = rows.ndim == 2 and len(rows) > 1 and rows.shape[1] > self.dimension
             raise ValueError(
                 f"{name} has shape {np.shape(points)}, but the bounds have "
-                f"{self.dimension} variables."
+                f"{self.dimension} variables.{USE_EVALUATED if has_values else ''}"
             )
         outside = np.argwhere(~((rows >= self.low) & (rows <= self.high) & np.isfinite(rows)))
         if len(outside):
@@ -123,6 +132,8 @@ def _columns(table: Any) -> Any:
     by_name = {str(column).strip().lower(): column for column in table.columns}
     named = [pair for pair in _COLUMN_NAMES if set(pair) <= by_name.keys()]
     columns = [by_name[name] for name in named[0]] if named else list(table.columns)
+    if len(columns) == 3 and "name" in by_name:
+        columns.remove(by_name["name"])
     if len(columns) != 2:
         raise ValueError(
             "A table of bounds needs a row for each variable, and the columns 'low' and 'high'; "
@@ -131,7 +142,7 @@ def _columns(table: Any) -> Any:
     return list(zip(table[columns[0]], table[columns[1]], strict=True))
 
 
-def _parse_pair(variable: int, pair: Any, unbounded: bool) -> tuple[float, float]:
+def _parse_pair(variable: object, pair: Any, unbounded: bool) -> tuple[float, float]:
     try:
         low, high = (
             missing if bound is None else float(bound)

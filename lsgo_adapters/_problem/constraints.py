@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._support.messages import unknown
 from .._support.types import Floats
-from .outcome import Outcome
+from .evaluations import Evaluations
 
 _FORMS = "a dict with 'type' and 'fun', a NonlinearConstraint or a LinearConstraint"
 _KEYS = ("type", "fun", "args", "jac")
@@ -35,12 +35,15 @@ class Constraint:
             raise ValueError(f"Nothing lies between the limits of {name}: {low} and {high}.")
         self._size = -1
 
-    def __call__(self, point: Floats) -> tuple[Floats, Floats]:
-        """The inequalities, which are met at 0 or less, and the equalities."""
+    def __call__(self, point: Floats) -> tuple[Floats, Floats] | None:
+        """The inequalities, which are met at 0 or less, and the equalities. None if it failed."""
         values = self._read(self.function(point.copy(), *self.args))
+        if np.isnan(values).any():
+            return None
         if len(values) != self._size:
             self._lay_out(len(values))
-        excess = (values[self._columns] - self._limits) * self._signs
+        with np.errstate(over="ignore"):
+            excess = (values[self._columns] - self._limits) * self._signs
         return excess[: self._inequalities], excess[self._inequalities :]
 
     def _read(self, returned: Any) -> Floats:
@@ -48,7 +51,7 @@ class Constraint:
             values = np.asarray(returned)
             if values.dtype.kind == "c" and not values.imag.any():
                 values = values.real
-            if values.dtype.kind in "fiuO" and returned is not None:
+            if values.dtype.kind in "fiuO":
                 return values.astype(float).ravel()
         except (TypeError, ValueError):
             pass
@@ -87,15 +90,18 @@ class Constraints:
         parts = tuple(_parse(name, each, dimension) for name, each in named.items())
         return cls(parts) if parts else None
 
-    def outcome(self, point: Floats, value: float) -> Outcome:
-        """Call each constraint at a point where the objective has just given `value`."""
-        inequalities, equalities = zip(*[part(point) for part in self.parts], strict=True)
-        row = np.concatenate([(value,), *inequalities, *equalities])
-        return Outcome(row, sum(map(len, equalities)))
-
-    def outcomes(self, points: Floats, values: Floats) -> Any:
-        """The same for rows of points, as an array of objects."""
-        return np.array(list(map(self.outcome, points, values.tolist())), dtype=object)
+    def add_to(self, told: Evaluations, point: Floats) -> Evaluations:
+        """Call each constraint at a point where the objective has just given `told`."""
+        found = [
+            (np.empty(0) if column is None else column[0])
+            for column in (told.inequalities, told.equalities)
+        ]
+        for part in self.parts:
+            if (sides := part(point)) is None:
+                return replace(Evaluations.failure(), outputs=told.outputs)
+            found = [np.concatenate(pair) for pair in zip(found, sides, strict=True)]
+        inequalities, equalities = (row[np.newaxis] if len(row) else None for row in found)
+        return replace(told, inequalities=inequalities, equalities=equalities)
 
     def limits(self) -> list[Any]:
         """What can be compared between two runs: a function cannot be told from another."""

@@ -39,3 +39,10 @@ class Frame:
         """Give a search's form of the user's point or rows."""
         inner = np.ldexp(self._free_box.clip(points[..., self.free]), -self._exponents)
         return np.ascontiguousarray(inner)
+
+    def inward_gradients(self, gradients: Floats) -> Floats:
+        """Give derivatives by the user's variables as derivatives by a search's."""
+        if self._is_identity:
+            return gradients
+        with np.errstate(over="ignore"):
+            return np.ldexp(gradients[..., self.free], self._exponents)

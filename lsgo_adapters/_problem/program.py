@@ -2,11 +2,13 @@
 
 import math
 import os
+import re
 import shlex
 import shutil
 import signal
 import subprocess
 import tempfile
+import threading
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,7 +18,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.family import Family, end, new_mark
+from .._support.moved import forward
 from .._support.options import parse_number
+from .evaluations import Evaluations
 
 HOPELESS_AFTER = 20
 """A program whose first evaluations all fail, this many of them, is taken to be broken."""
@@ -25,31 +29,30 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _GRACE_SECONDS = 0.5
 _TAIL_BYTES = 2**16
 _SHOWN_LINES = 15
-
-
-class Failed(float):
-    """The NaN of a failed evaluation, with its cause. `report` is for a program's user."""
-
-    report: str
-    timed_out: bool
-
-    def __new__(cls, report: str = "", timed_out: bool = False) -> Self:
-        value = super().__new__(cls, math.nan)
-        value.report, value.timed_out = report, timed_out
-        return value
-
-    def __reduce__(self) -> tuple[type, tuple[str, bool]]:
-        return Failed, (self.report, self.timed_out)
+_LONGEST_LINE = 2**28
+_BARE_EXPONENT = re.compile(r"(\.\d*)([-+]\d{3})$")
+"""Fortran drops the letter of an exponent that has three digits: 0.15-100."""
+_MARKS = (b"\xef\xbb\xbf", b"\xff\xfe")
+_latest = threading.local()
+__getattr__ = forward(__name__)
 
 
 class ProgramError(RuntimeError):
-    """A program has failed at every point so far."""
+    """A program cannot be used: it fails at every point, or prints the wrong numbers."""
 
 
-def check_start(failed: int, latest: float) -> None:
+def take_failure() -> Evaluations | None:
+    """The failure behind the last NaN that a `Program` gave in this thread, once.
+
+    A user's function may stand between the program and the run, and hands on only the NaN.
+    """
+    return vars(_latest).pop("failure", None)
+
+
+def check_start(failed: int, report: str) -> None:
     """Give up on a program if its `failed` evaluations, which are all so far, are too many."""
-    if failed >= HOPELESS_AFTER and isinstance(latest, Failed) and latest.report:
-        raise ProgramError(f"The first {failed} evaluations all failed. {latest.report}")
+    if failed >= HOPELESS_AFTER and report:
+        raise ProgramError(f"The first {failed} evaluations all failed. {report}")
 
 
 class Program:
@@ -57,7 +60,8 @@ class Program:
 
     The program reads the point from its standard input, an exact number a line, and prints the
     value as the last line of its standard output. An exit status other than 0, or a last line
-    that is no number, is a failed evaluation.
+    that is no number, is a failed evaluation. Where a run has `outputs`, that line has them all,
+    with spaces, commas or semicolons between them.
 
     Each evaluation has an empty folder of its own, which is deleted afterwards. Its path is in
     the environment variable `LSGO_SCRATCH`, and replaces `{scratch}` in the arguments.
@@ -137,9 +141,15 @@ class Program:
         return f"Program({list(self.argv)!r})"
 
     def __call__(self, x: ArrayLike) -> float:
+        numbers, _ = self._run(x)
+        return numbers[0] if numbers else math.nan
+
+    def _run(self, x: ArrayLike, *, several: bool = False) -> tuple[list[float], str]:
+        """The numbers of the last line, and that line. With none, see `take_failure`."""
         point = np.asarray(x, dtype=float)
         if point.ndim != 1:
             raise ValueError("A Program takes one point at a time, so it cannot be vectorized.")
+        take_failure()
         # Files, as a pipe would block on a program that does not read, or whose child lives on.
         with (
             tempfile.TemporaryDirectory(prefix="lsgo-", ignore_cleanup_errors=True) as scratch,
@@ -152,17 +162,20 @@ class Program:
                 f"{value!r}".removesuffix(".0").encode() + b"\n" for value in point.tolist()
             )
             given.seek(0)
-            status = self._run(scratch, given, output, errors)
+            status = self._wait_for(scratch, given, output, errors)
             printed = _last_lines(output)
-            if status == 0 and not math.isnan(value := _read_value(printed)):
-                return value
-            return Failed(self._report(status, printed, _last_lines(errors)), status is None)
+            numbers = _read_numbers(printed[-1]) if printed else []
+            if status == 0 and numbers and (several or len(numbers) == 1):
+                return numbers, printed[-1]
+            report = self._report(status, len(numbers), printed, _last_lines(errors))
+        _latest.failure = Evaluations.failure(report, timed_out=status is None)
+        return [], ""
 
     def _check_executable(self) -> None:
         program = self.argv[0]
         local = Path(self.cwd or "", program).absolute()
-        if shutil.which(local if os.path.dirname(program) else program):
-            return
+        if found := shutil.which(local if os.path.dirname(program) else program):
+            return _check_script(program, Path(found))
         if not local.is_file():
             raise FileNotFoundError(f"There is no program {program!r}.")
         if not os.access(local, os.X_OK):
@@ -171,19 +184,22 @@ class Program:
             )
         raise FileNotFoundError(f"{program} is not on the PATH: write ./{program}.")
 
-    def _run(
+    def _wait_for(
         self, scratch: str, given: IO[bytes], output: IO[bytes], errors: IO[bytes]
     ) -> int | None:
         """The exit status, or None after the timeout."""
         mark = new_mark()
-        process = subprocess.Popen(
-            [word.replace("{scratch}", scratch) for word in self.argv],
-            stdin=given,
-            stdout=output,
-            stderr=errors,
-            cwd=self.cwd,
-            env=os.environ | {"LSGO_SCRATCH": scratch, mark: "1"},
-        )
+        try:
+            process = subprocess.Popen(
+                [word.replace("{scratch}", scratch) for word in self.argv],
+                stdin=given,
+                stdout=output,
+                stderr=errors,
+                cwd=self.cwd,
+                env=os.environ | {"LSGO_SCRATCH": scratch, mark: "1"},
+            )
+        except OSError as error:
+            raise ProgramError(f"{self.name} cannot be started: {error.strerror}.") from None
         try:
             status = process.wait(self.timeout)
         except subprocess.TimeoutExpired:
@@ -198,11 +214,15 @@ class Program:
             time.sleep(_GRACE_SECONDS)
         return status
 
-    def _report(self, status: int | None, printed: list[str], errors: list[str]) -> str:
+    def _report(
+        self, status: int | None, numbers: int, printed: list[str], errors: list[str]
+    ) -> str:
         if status is None:
             how = f"took longer than the timeout of {self.timeout:g} s"
         elif status:
             how = f"exited with status {status}" if status > 0 else f"was ended by signal {-status}"
+        elif numbers:
+            how = f"printed {numbers} numbers as its last line: say what each is with outputs"
         else:
             how = "did not print a number, and nothing else, as its last line"
         lines = [f"The last time, {self.name} {how}."]
@@ -216,13 +236,51 @@ def parse_timeout(timeout: float | None) -> float | None:
     return None if timeout in (None, math.inf) else parse_number("timeout", timeout, above=0)
 
 
-def _last_lines(file: IO[bytes]) -> list[str]:
-    file.seek(max(file.seek(0, os.SEEK_END) - _TAIL_BYTES, 0))
-    return file.read().decode("utf-8-sig", "replace").rstrip().splitlines()[-_SHOWN_LINES:]
-
-
-def _read_value(lines: list[str]) -> float:
+def _check_script(program: str, path: Path) -> None:
+    """Refuse a script that the system could not start, as its own message misleads."""
     try:
-        return float(lines[-1].replace("D", "e").replace("d", "e"))  # Fortran writes 1.5D+02.
-    except (IndexError, ValueError):
-        return math.nan
+        with path.open("rb") as file:
+            head = file.read(512)
+    except OSError:
+        return
+    if os.name != "posix" or (b"\0" in head and not head.startswith((b"#!", b"\xff\xfe"))):
+        return
+    line = head.partition(b"\n")[0]
+    if not line.startswith(b"#!"):
+        mark = " A byte-order mark stands before it: save the file as UTF-8 without one."
+        raise ValueError(
+            f"{program} must begin with #! and its interpreter, as in #!/bin/sh, or the command "
+            f"must name the interpreter first.{mark if line.startswith(_MARKS) else ''}"
+        )
+    if b"\r" in line:
+        raise ValueError(
+            f"{program} has Windows line ends (CRLF), so its first line names no interpreter. "
+            "Save it with Unix line ends, as dos2unix does."
+        )
+    interpreter = os.fsdecode([*line[2:].split(), b""][0])
+    if os.path.isabs(interpreter) and not os.path.exists(interpreter):
+        raise FileNotFoundError(
+            f"The first line of {program} names {interpreter}, which is missing."
+        )
+
+
+def _last_lines(file: IO[bytes]) -> list[str]:
+    """The end of what was printed, with the last line whole."""
+    end, size = file.seek(0, os.SEEK_END), _TAIL_BYTES
+    while True:
+        file.seek(max(end - size, 0))
+        lines = file.read().decode("utf-8-sig", "replace").rstrip().splitlines()
+        if len(lines) > 1 or size >= min(end, _LONGEST_LINE):
+            return lines[-_SHOWN_LINES:]
+        size *= 8
+
+
+def _read_numbers(line: str) -> list[float]:
+    """None at all if a word is no number, or if the only one is NaN."""
+    # Fortran writes 1.5D+02.
+    words = re.split(r"[\s,;]+", line.lower().replace("d", "e").strip())
+    try:
+        numbers = [float(_BARE_EXPONENT.sub(r"\1e\2", word)) for word in words]
+    except ValueError:
+        return []
+    return [] if len(numbers) == 1 and math.isnan(numbers[0]) else numbers

@@ -37,7 +37,31 @@ def parse_value(returned: Any) -> float:
             return math.inf if value > 0 else -math.inf
         except (TypeError, ValueError):
             pass
-    raise TypeError(f"The objective must return one real number, not {_describe(returned)}.")
+    hint = ""
+    if isinstance(value, list | tuple | dict) or np.size(value) > 1:
+        hint = (
+            " For several objectives call pareto, and for residuals least_squares. Otherwise say "
+            "what each number is with outputs=, or with jac=True for a value and its gradient."
+        )
+    raise TypeError(f"The objective must return one real number, not {describe(returned)}.{hint}")
+
+
+def parse_numbers(returned: Any, what: str) -> Floats:
+    """Read real numbers in any shape, as a new array. None is NaN."""
+    try:
+        numbers = returned.detach() if hasattr(returned, "detach") else returned
+        try:
+            numbers = np.asanyarray(numbers)
+        except (ValueError, RuntimeError):
+            # Some of the numbers are arrays of one.
+            numbers = np.array([each if each is None else parse_value(each) for each in numbers])
+        if numbers.dtype.kind == "c" and not np.nan_to_num(numbers.imag).any():
+            numbers = numbers.real
+        if numbers.dtype.kind in "fiubO":
+            return np.asarray(np.ma.filled(numbers.astype(float), math.nan))
+    except (TypeError, ValueError):
+        pass
+    raise TypeError(f"{what} must be real numbers, not {describe(returned)}.")
 
 
 def parse_values(returned: Any, count: int) -> Floats:
@@ -49,11 +73,11 @@ def parse_values(returned: Any, count: int) -> Floats:
             return np.ascontiguousarray(returned, dtype=np.float64)
         if returned.shape == (count, 1):
             return returned[:, 0].astype(np.float64)
-    return np.array(parse_each(returned, count), dtype=np.float64)
+    return np.array(list(map(parse_value, parse_items(returned, count))), dtype=np.float64)
 
 
-def parse_each(returned: Any, count: int) -> list[float]:
-    """Read the values of `count` points one by one, which keeps each `Outcome` whole."""
+def parse_items(returned: Any, count: int) -> list[Any]:
+    """What was returned for each of `count` points."""
     try:
         items = None if isinstance(returned, str | bytes | dict | set) else list(returned)
     except TypeError:
@@ -61,9 +85,9 @@ def parse_each(returned: Any, count: int) -> list[float]:
     if items is None or len(items) != count:
         raise ValueError(
             f"Expected one value for each of the {count} points, in shape ({count},), "
-            f"but got {_describe(returned)}."
+            f"but got {describe(returned)}."
         )
-    return [parse_value(item) for item in items]
+    return items
 
 
 def _is_foreign_array(value: Any) -> bool:
@@ -72,7 +96,7 @@ def _is_foreign_array(value: Any) -> bool:
     return is_array and not isinstance(value, np.ndarray | np.generic)
 
 
-def _describe(returned: Any) -> str:
+def describe(returned: Any) -> str:
     if hasattr(returned, "shape") and returned.shape:
         size = f" of shape {tuple(returned.shape)}"
     elif isinstance(returned, list | tuple):

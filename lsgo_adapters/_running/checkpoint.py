@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import math
 import os
 import pickle
 import warnings
@@ -83,7 +82,7 @@ class Checkpoint:
             warnings.warn(
                 f"The checkpoint {self.path} cannot be continued exactly, as {why}. {remark} "
                 f"The file as it was is kept as {kept.name}.",
-                stacklevel=4,
+                stacklevel=5,
             )
             write_atomically(kept, self.path.read_bytes())
         run = restart(earlier)
@@ -109,7 +108,9 @@ class Checkpoint:
             "revision": self._revision,
             "code": "",  # Release 40b4105 needs the key.
             **to_plain({key: getattr(result, key) for key in ("nfev", "fun", "x", "history")}),
-            "violation": to_plain(result.violation),
+            **to_plain(
+                {key: getattr(result, key) for key in ("violation", "outputs", "residuals")}
+            ),
             "settings": self._settings,
         }
         line = json.dumps(plain, allow_nan=False).encode() + b"\n"
@@ -156,5 +157,12 @@ def _stored_result(plain: dict[str, Any]) -> Result:
     history = np.array(plain["history"], dtype=float).reshape(-1, 2)
     point = np.array(plain["x"], dtype=float)
     violation = float(plain.get("violation", 0))
-    success = value < math.inf and not violation
-    return Result(point, value, plain["nfev"], success, "", history, {}, violation)
+    outputs, residuals = plain.get("outputs"), plain.get("residuals")
+    if outputs is not None:
+        outputs = list(map(float, outputs.values() if isinstance(outputs, dict) else outputs))
+    if residuals is not None:
+        residuals = np.array(residuals, dtype=float)
+    success = len(history) > 0
+    return Result(
+        point, value, plain["nfev"], success, "", history, {}, violation, None, outputs, residuals
+    )

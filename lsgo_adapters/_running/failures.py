@@ -1,49 +1,36 @@
-"""Evaluations that time out, programs that fail, and objectives that exit."""
+"""Programs that never work, and objectives that exit."""
 
 import itertools
-import math
 import traceback
 
 from .._problem import objective
-from .._problem.program import Failed, check_start
+from .._problem.evaluations import Evaluations
+from .._problem.program import check_start
 from .._search.run import Run
 from .workers.transport import WorkerTraceback
 
 
 class Failures:
-    """Keeps count of the `Failed` values that arrive in one call."""
+    """Gives up if the first evaluations of a call all fail for a cause that can be shown."""
 
     def __init__(self, run: Run) -> None:
         self._run = run
         self._spent_before = run.nfev + len(run.arrived)
         self._count = 0
-        self._latest = Failed()
+        self._report = ""
 
-    def record(self) -> None:
-        """Count the new ones, and leave plain NaN in their place."""
-        run = self._run
-        for row, value in run.arrived.items():
-            if type(value) is Failed:
-                run.arrived[row] = math.nan
-                run.timeouts += value.timed_out
-                self._count += 1
-                self._latest = value
+    def note(self, one: Evaluations) -> None:
+        if one.report:
+            self._count += 1
+            self._report = one.report
 
     def check(self) -> None:
-        """Record, and give up on a program that never works."""
-        self.record()
-        if self.report():
-            # In the order of asking, as failures tend to arrive long before successes.
-            run = self._run
-            leading = next(row for row in itertools.count() if row not in run.arrived)
-            check_start(run.nfev + leading - self._spent_before, self._latest)
-
-    def report(self) -> str:
-        """What a program printed, if it has failed at every point."""
         run = self._run
-        if self._count and self._count == run.nfev + len(run.arrived) - self._spent_before:
-            return "" if run.result().fun < math.inf else self._latest.report
-        return ""
+        is_all = 0 < self._count == run.nfev + len(run.arrived) - self._spent_before
+        if is_all and not run.has_succeeded:
+            # In the order of asking, as failures tend to arrive long before successes.
+            leading = next(row for row in itertools.count() if row not in run.arrived)
+            check_start(run.nfev + leading - self._spent_before, self._report)
 
 
 def came_from_objective(error: BaseException) -> bool:

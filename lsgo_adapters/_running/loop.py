@@ -1,7 +1,6 @@
 """Driving a run to its end: evaluations, stops, checkpoints and signals."""
 
 import contextlib
-import dataclasses
 import math
 from collections.abc import Callable, Sequence
 from time import monotonic
@@ -9,8 +8,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from .._problem.evaluations import Evaluations, One
 from .._problem.objective import Objective
-from .._problem.program import Failed
 from .._search.result import Result
 from .._search.run import Run
 from .._support.options import parse_number
@@ -33,11 +32,13 @@ class Observer(Protocol):
 
 
 class Limits:
-    """A target value and a time limit, whose clock starts now."""
+    """A target value and a time limit, whose clock starts now. `sign` is -1 for a maximum."""
 
-    def __init__(self, target: float | None, max_time: float | None) -> None:
+    def __init__(self, target: float | None, max_time: float | None, sign: float = 1.0) -> None:
         # No value is at or under NaN, not even -inf.
-        self.target = math.nan if target in (None, -math.inf) else parse_number("target", target)
+        is_none = target in (None, -sign * math.inf)
+        self.target = math.nan if is_none else sign * parse_number("target", target)
+        self._sign = sign
         self._seconds = math.inf
         if max_time not in (None, math.inf):
             self._seconds = parse_number("max_time", max_time, minimum=0)
@@ -46,7 +47,7 @@ class Limits:
     def reason(self, best: float) -> str | None:
         """Why a run whose best value is `best` should stop now, if it should."""
         if best <= self.target:
-            return f"The target of {self.target:g} is reached."
+            return f"The target of {self._sign * self.target:g} is reached."
         if monotonic() >= self.deadline:
             return f"The time limit of {self._seconds:g} s is reached."
         return None
@@ -64,12 +65,14 @@ class Loop:
         self._callback = callback
         self._limits = limits
         self._due = -math.inf
+        self._is_near_target = False
         self._shield = Shield(self._hurry)
         """Up while the run's state changes, so that it is saved whole."""
 
     def drive(self, run: Run, workers: Workers | None, observers: Sequence[Observer]) -> Result:
         """Return the result, or raise what ended the run with the result attached."""
         self._run, self._observers, self._failures = run, observers, Failures(run)
+        self._is_near_target = bool(run.arrived)
         try:
             with self._shield.installed():
                 try:
@@ -86,22 +89,19 @@ class Loop:
             with contextlib.suppress(Exception):
                 attach_result(error, run.result())
             raise
-        result = run.result()
-        if report := self._failures.report():
-            return dataclasses.replace(result, message=f"{result.message} {report}")
-        return result
+        return run.result()
 
     def _finish(self) -> None:
         # A half-changed state must not replace the last good checkpoint.
         if not self._shield.is_up:
             self._shield.is_up = True
-            self._failures.record()
             for observer in self._observers:
                 observer.finish(self._run)
 
     def _steps(self, workers: Workers | None) -> None:
         run, target, callback = self._run, self._limits.target, self._callback
         objective, arrived, shield = self._objective, run.arrived, self._shield
+        is_bare = objective.reader.is_plain and not objective.is_timed
         shield.is_up = True
         while not run.done:
             points = run.ask()
@@ -109,30 +109,25 @@ class Loop:
             if monotonic() >= self._due and not self._go_on():
                 break
             if workers is None and objective.vectorized and not arrived:
-                values: Any = objective(points)
-                shield.is_up = True
-                if len(values) == 1:
-                    run.tell_one(values.item())
-                else:
-                    run.tell(values)
-            elif workers is None and len(points) == 1 and not arrived:
-                value = objective.value(points[0])
-                if type(value) is Failed:
-                    arrived[0] = value
+                self._evaluate_at_once(points, is_bare)
+            elif workers is None and is_bare and len(points) == 1 and not arrived:
+                one = objective.evaluate_one(points[0])
+                if not isinstance(one, float):
+                    self._arrive(0, one)
                     continue
                 shield.is_up = True
-                run.tell_one(value)
+                run.tell_one(one)
             else:
+                rows = [row for row in range(len(points)) if row not in arrived]
                 if workers is None:
-                    self._evaluate_here(points)
+                    self._evaluate_here(points, rows)
                 else:
-                    workers.evaluate(points, arrived, self._go_on)
+                    workers.evaluate(points, rows, self._arrive, self._go_on)
                 self._failures.check()
                 if len(arrived) < len(points):
                     break
                 shield.is_up = True
-                values = [arrived[row] for row in range(len(points))]
-                run.tell(values if run.is_constrained else np.array(values))
+                run.tell([arrived[row] for row in range(len(points))])
             if run.best_value <= target:
                 self._check_limits()
             if callback is not None:
@@ -147,14 +142,47 @@ class Loop:
             # A time limit that passed during the last evaluations has stopped nothing.
             run.stop_reason = self._limits.reason(target) if run.best_value <= target else None
 
-    def _evaluate_here(self, points: Floats) -> None:
-        arrived, evaluate, target = self._run.arrived, self._objective.value, self._limits.target
-        for row, point in enumerate(points):
-            if row not in arrived:
-                arrived[row] = value = evaluate(point)
-                is_notable = value <= target or type(value) is Failed
-                if (is_notable or monotonic() >= self._due) and not self._go_on():
-                    return
+    def _evaluate_at_once(self, points: Floats, is_bare: bool) -> None:
+        run, shield = self._run, self._shield
+        if is_bare and len(points) == 1:
+            value = self._objective(points).item()
+            shield.is_up = True
+            run.tell_one(value)
+        else:
+            told = self._objective.evaluate(points)
+            run.check(told)
+            shield.is_up = True
+            run.tell(told)
+
+    def _evaluate_here(self, points: Floats, rows: list[int]) -> None:
+        arrived, evaluate, target = (
+            self._run.arrived,
+            self._objective.evaluate_one,
+            self._limits.target,
+        )
+        for row in rows:
+            one = evaluate(points[row])
+            if isinstance(one, float) and not one <= target:
+                arrived[row] = one
+            else:
+                self._arrive(row, one)
+            if monotonic() >= self._due and not self._go_on():
+                return
+
+    def _arrive(self, row: int, one: One) -> None:
+        self._shield.is_up = True
+        try:
+            self._run.arrive(row, one)
+        finally:
+            self._shield.is_up = False
+        if isinstance(one, Evaluations):
+            self._failures.note(one)
+            if one.report:
+                self._hurry()
+            one = one.objectives.item(0)
+        if one <= self._limits.target:
+            self._is_near_target = True
+            self._hurry()
 
     def _go_on(self) -> bool:
         """Do whatever is due, and say whether more evaluations are wanted."""
@@ -169,11 +197,11 @@ class Loop:
         return run.stop_reason is None
 
     def _check_limits(self) -> None:
-        run, target = self._run, self._limits.target
+        run = self._run
         # Even the shortest time limit gives a result with a point in it.
-        if run.nfev or run.arrived:
-            reached = (value for value in run.arrived.values() if value <= target)
-            run.stop_reason = self._limits.reason(next(reached, run.best_value))
+        if (run.nfev or run.arrived) and run.stop_reason is None:
+            so_far = run.so_far() if self._is_near_target else run
+            run.stop_reason, self._is_near_target = self._limits.reason(so_far.best_value), False
 
     def _hurry(self) -> None:
         self._due = -math.inf

@@ -1,26 +1,14 @@
 """Minimising a function in one call."""
 
-import contextlib
-import copy
-import dataclasses
 import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._algorithms.registry import DEFAULT_METHOD, Method, lookup
-from .._problem.objective import Objective
-from .._problem.problem import Problem
-from .._search.protocol import Evaluate
+from .._algorithms.registry import DEFAULT_METHOD
 from .._search.result import Result
-from .._search.run import Run, generator
-from .checkpoint import Checkpoint
-from .loop import Limits, Loop, Observer
-from .settings import describe_settings
-from .signals import catching_sigterm
-from .workers import open_workers
+from .solve import solve
 
 DEFAULT_BUDGET = 300_000
 
@@ -32,11 +20,16 @@ def minimize(
     budget: float = DEFAULT_BUDGET,
     seed: Any = None,
     *,
-    x0: ArrayLike | None = None,
-    scale: ArrayLike | None = None,
-    integrality: ArrayLike | None = None,
-    logarithmic: ArrayLike | None = None,
+    x0: Any = None,
+    scale: Any = None,
+    integrality: Any = None,
+    logarithmic: Any = None,
     constraints: Any = None,
+    constraint_tol: ArrayLike | None = None,
+    outputs: Any = None,
+    maximize: bool = False,
+    jac: bool | Callable[..., Any] | None = None,
+    evaluated: Any = None,
     args: Any = (),
     vectorized: bool = False,
     options: Mapping[str, Any] | None = None,
@@ -48,17 +41,19 @@ def minimize(
     callback: Callable[[Result], Any] | None = None,
     progress: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
+    log: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Find a low value of `f`, from its values alone.
+    """Find a low value of `f`.
 
     Parameters
     ----------
     f : callable
         Takes a point of shape (D,) and returns a number. NaN and +inf rank last. A `Program`
         runs an outside program.
-    bounds : sequence of (low, high), ndarray of shape (D, 2), DataFrame or scipy.optimize.Bounds
+    bounds : sequence or dict of (low, high), ndarray (D, 2), DataFrame or scipy.optimize.Bounds
         No point outside them is evaluated; equal bounds fix a variable. None, for all or for one
-        side, or an infinite side, means no limit, and needs `x0`.
+        side, or an infinite side, means no limit, and needs `x0`. A dict's keys, or a frame's
+        index, name the variables. `x0`, `scale`, `integrality` and `logarithmic` may then be dicts.
     method : str
         One of `methods()`.
     budget : int
@@ -73,6 +68,19 @@ def minimize(
         True where a variable is a whole number, and where it is searched by its logarithm.
     constraints : dict, NonlinearConstraint, LinearConstraint or a list of them, optional
         As in SciPy. They are called right after `f`, at the same point and in the same process.
+    constraint_tol : float or array_like, optional
+        How far an equality may be missed: one number, or one for each. By default 1e-4, and less
+        for an equality whose values are small.
+    outputs : list or dict of str, optional
+        What each number that `f` returns is: "min", "max", a limit such as "<= 40", ">= 1.2" or
+        "== 0", or "note" for one that is only kept. With a dict, `f` may return a dict too.
+    maximize : bool
+        Short for `outputs=["max"]`. The result, `target` and the log are in the sign of `f`.
+    jac : bool or callable, optional
+        True if `f` returns its value and its gradient, or a function that gives the gradient.
+    evaluated : (X, values), DataFrame or path, optional
+        Earlier evaluations, such as a log. They cost no budget, start the search, and may be the
+        result.
     args : tuple
         More arguments for `f`.
     vectorized : bool
@@ -80,7 +88,7 @@ def minimize(
     options : dict, optional
         The method's options, which `lsgo methods NAME` lists.
     target : float, optional
-        Stop at a value this low or lower.
+        Stop at a value this good or better.
     tol : float, optional
         Stop once the latter half of the evaluations, of 20 D + 1000 at least, gained less.
     max_time : float, optional
@@ -98,6 +106,8 @@ def minimize(
     checkpoint : path, optional
         A file that keeps the run, written about every 2 seconds and on Ctrl-C or SIGTERM. The same
         call goes on from it, also with a larger `budget`. It holds a pickle: load only your own.
+    log : path, optional
+        A CSV file that gains a row as each evaluation finishes.
 
     Returns
     -------
@@ -122,66 +132,5 @@ def minimize(
     >>> result.nfev, result.fun < 1e-6
     (5000, True)
     """
-    problem = Problem.parse(
-        bounds,
-        x0,
-        scale=scale,
-        integrality=integrality,
-        logarithmic=logarithmic,
-        constraints=constraints,
-    )
-    objective = Objective(f, vectorized, args, problem.constraints)
-    loop = Loop(objective, Limits(target, max_time), callback)
-    chosen = lookup(method)
-    # Building a search may draw from a generator, and a checkpoint names it by its first state.
-    first_seed = seed if checkpoint is None else copy.deepcopy(seed)
-    run = chosen.start(problem, budget, seed, options=options)
-    run.stop_when_settled(tol)
-    observers: list[Observer] = []
-    with contextlib.ExitStack() as stack:
-        pool = stack.enter_context(open_workers(workers, objective, timeout))
-        if checkpoint is not None:
-            stack.enter_context(catching_sigterm())
-            store, run = _resume(checkpoint, run, chosen, options, first_seed, problem, f)
-            run.stop_when_settled(tol)
-            observers.append(store)
-        if pool is not None:
-            run.ask_whole_batches()
-        if progress:
-            from .progress import Progress
-
-            bar = Progress(chosen.name, run.budget, run.nfev)
-            observers.append(stack.enter_context(contextlib.closing(bar)))
-        return loop.drive(run, pool, observers)
-
-
-def _resume(
-    path: Any,
-    fresh: Run,
-    method: Method,
-    options: Mapping[str, Any] | None,
-    seed: Any,
-    problem: Problem,
-    f: Any,
-) -> tuple[Checkpoint, Run]:
-    """Open a checkpoint, and give the run to go on with."""
-
-    def restart(earlier: Result) -> Run:
-        left = fresh.budget - earlier.nfev
-        if not left:
-            finished = Run(lambda task: Evaluate(task.box.centre), problem, 1)
-            finished.budget = finished.limit = 0
-            return finished
-        # The first seed would ask for the first points again.
-        new_seed = np.random.SeedSequence([int(generator(seed).integers(2**63)), earlier.nfev])
-        starts: Any = [] if problem.x0 is None else problem.x0[earlier.nfev :]
-        rest = dataclasses.replace(problem, x0=starts if len(starts) else None)
-        return method.start(rest, left, new_seed, options=options)
-
-    # A function cannot be told from another one, but a benchmark has a name to go by.
-    name = getattr(f, "name", None) if hasattr(f, "optimum_value") else None
-    settings = describe_settings(
-        method.name, method.configure(options), options, problem, fresh.budget, seed, name
-    )
-    store = Checkpoint(path, settings, method.revision)
-    return store, store.open(fresh, restart)
+    result: Result = solve(**locals(), several=False)
+    return result

@@ -1,17 +1,17 @@
 """The ask-and-tell interface, for a caller who evaluates the points."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from .._algorithms.registry import lookup
-from .._problem.constraints import Constraints
-from .._problem.problem import Problem
-from .._problem.values import parse_values
+from .._problem.reader import Reader
 from .._search.result import Result
 from .._search.run import Run
 from .._support.types import Floats
+from .start import describe, start
 
 
 class Optimizer:
@@ -21,10 +21,13 @@ class Optimizer:
     goes on exactly as the original would.
     """
 
-    _constraints: Constraints | None = None
+    def __init__(self, run: Run, reader: Reader) -> None:
+        self._run, self._reader = run, reader
 
-    def __init__(self, run: Run, constraints: Constraints | None = None) -> None:
-        self._run, self._constraints = run, constraints
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Releases 40b4105 and 8a8f4e6 had constraints at most.
+        self._run = state["_run"]
+        self._reader = state.get("_reader") or Reader(constraints=state.get("_constraints"))
 
     @property
     def done(self) -> bool:
@@ -49,18 +52,18 @@ class Optimizer:
             raise RuntimeError(f"The run is done. {self._run.result().message}")
         return self._run.ask()
 
-    def tell(self, values: ArrayLike) -> None:
+    def tell(self, values: Any) -> None:
         """Give the values of the points that `ask` returned. Any constraints are called here.
 
         Parameters
         ----------
-        values : array_like of shape (m,)
-            One for each point, in their order; NaN where an evaluation failed. If they are
-            refused, nothing has changed and `tell` can be called again.
+        values : sequence of length m
+            For each point, in their order, what an objective would return: a number, or its
+            `outputs`; NaN where an evaluation failed. If they are refused, nothing has changed
+            and `tell` can be called again.
         """
-        if self._constraints is not None and self._run.is_waiting:
-            points = self._run.ask()
-            values = self._constraints.outcomes(points, parse_values(values, len(points)))
+        if not self._reader.is_plain and self._run.is_waiting:
+            values = self._reader.rows(self._run.ask(), values)
         self._run.tell(values)
 
     def result(self) -> Result:
@@ -68,8 +71,9 @@ class Optimizer:
         return self._run.result()
 
     def __repr__(self) -> str:
-        run = self._run
-        return f"<Optimizer: {run.nfev:,} of {run.budget:,} evaluations, best {run.best_value:g}>"
+        run, outputs = self._run, self._reader.outputs
+        best = run.best_value * (1 if outputs is None else outputs.signs.item(0))
+        return f"<Optimizer: {run.nfev:,} of {run.budget:,} evaluations, best {best:g}>"
 
 
 def optimizer(
@@ -78,12 +82,18 @@ def optimizer(
     budget: float,
     seed: Any = None,
     *,
-    x0: ArrayLike | None = None,
+    x0: Any = None,
     options: Mapping[str, Any] | None = None,
-    scale: ArrayLike | None = None,
-    integrality: ArrayLike | None = None,
-    logarithmic: ArrayLike | None = None,
+    scale: Any = None,
+    integrality: Any = None,
+    logarithmic: Any = None,
     constraints: Any = None,
+    constraint_tol: ArrayLike | None = None,
+    outputs: Any = None,
+    maximize: bool = False,
+    jac: bool | Callable[..., Any] | None = None,
+    evaluated: Any = None,
+    log: str | os.PathLike[str] | None = None,
 ) -> Optimizer:
     """Start a run in which the caller evaluates the points.
 
@@ -93,6 +103,8 @@ def optimizer(
     ----------
     method, bounds, budget, seed, x0, options, scale, integrality, logarithmic, constraints
         As for `minimize`.
+    constraint_tol, outputs, maximize, jac, evaluated, log
+        As for `minimize`. The log gains its rows at each `tell`.
 
     Returns
     -------
@@ -109,5 +121,16 @@ def optimizer(
     1000
     """
     chosen = lookup(method)
-    problem = Problem.parse(bounds, x0, scale, integrality, logarithmic, constraints)
-    return Optimizer(chosen.start(problem, budget, seed, options=options), problem.constraints)
+    problem, earlier = describe(
+        *(bounds, x0, evaluated, log),
+        scale=scale,
+        integrality=integrality,
+        logarithmic=logarithmic,
+        constraints=constraints,
+        constraint_tol=constraint_tol,
+        outputs=outputs,
+        maximize=maximize,
+        jac=jac,
+    )
+    run = start(chosen, problem, budget, seed, options, evaluated=earlier, log=log)
+    return Optimizer(run, problem.reader)

@@ -13,6 +13,11 @@ from .._search.run import generator
 from .._support.options import Options
 from .._support.plain import to_plain
 
+_OTHERS = (
+    *("x0", "scale", "integrality", "logarithmic", "constraints", "constraint_tol"),
+    *("outputs", "output_names", "jac", "evaluated"),
+)
+
 
 def describe_settings(
     method: str,
@@ -21,7 +26,6 @@ def describe_settings(
     problem: Problem,
     budget: int,
     seed: Any,
-    name: str | None,
 ) -> dict[str, Any]:
     """What decides a run's points, in the form that a checkpoint stores."""
     if isinstance(seed, np.random.Generator | np.random.SeedSequence):
@@ -31,7 +35,6 @@ def describe_settings(
     elif seed is not None:
         seed = int(seed)
     settings = {
-        "problem": name,
         "method": method,
         "options": options,
         "given_options": sorted(given_options or ()),
@@ -62,13 +65,19 @@ def differences(stored: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
     elif old_bounds != new_bounds:
         variable = next(i for i, pair in enumerate(old_bounds) if pair != new_bounds[i])
         pairs[f"bounds[{variable}]"] = old_bounds[variable], new_bounds[variable]
+    # A released checkpoint has no names, and a call need not give any.
+    for variable, names in enumerate(
+        zip(stored.get("names", ()), wanted.get("names", ()), strict=False)
+    ):
+        if names[0] != names[1]:
+            pairs[f"the name of variable {variable}"] = names
+            break
     found = [
         f"{name} is {old!r:.60} there and {new!r:.60} here"
         for name, (old, new) in pairs.items()
         if old != new
     ]
-    digests = ("x0", "scale", "integrality", "logarithmic", "constraints")
-    return found + [f"{name} differs" for name in digests if stored.get(name) != wanted.get(name)]
+    return found + [f"{name} differs" for name in _OTHERS if stored.get(name) != wanted.get(name)]
 
 
 def _digest(value: Any) -> str:

@@ -2,15 +2,17 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._problem.box import Box
+from .._problem.evaluations import FAILED, Columns, Evaluations, Told
 from .._support.types import Floats, Indices
 
-FAILED = 1e302
-"""What a search is told in place of NaN and +inf. Every true value is under it in magnitude."""
+__all__ = ["FAILED", "Evaluate", "Measurement", "Pieces", "Search", "Task"]
+
+_ONE_VALUE = Columns()
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,10 @@ class Task:
     """The user's index of each variable, for options and reports that name variables."""
     user_dimension: int
     """The number of the user's variables, fixed ones included."""
+    columns: Columns = _ONE_VALUE
+    """What each evaluation gives."""
+    batch_size: int = 1
+    """How many points are evaluated at once."""
 
     def extended(self, factor: float) -> "Task":
         return replace(self, budget=round(self.budget * factor))
@@ -39,6 +45,14 @@ class Task:
             budget=self.budget if budget is None else max(1, budget),
             user_variables=self.user_variables[variables],
         )
+
+
+class Measurement(NamedTuple):
+    """A point's value under noise, from repeats."""
+
+    x: Floats
+    fun: float
+    standard_error: float
 
 
 class Search(ABC):
@@ -81,6 +95,14 @@ class Search(ABC):
         Before the first `ask`, and after `forget`, it is the point to start from.
         """
 
+    def tell_record(self, told: Evaluations) -> None:
+        """As `tell`, where the task's columns are not plain. Override it to use them."""
+        self.tell(told.values)
+
+    def adopt_record(self, point: Floats, told: Evaluations) -> None:
+        """The same for `adopt`, with a record of one row."""
+        self.adopt(point, told.values.item())
+
     def forget(self) -> None:  # noqa: B027
         """Stop trusting remembered values, as variables outside this search have moved.
 
@@ -101,6 +123,10 @@ class Search(ABC):
         """What the search has learned, for `Result.details`. A "note" joins the message."""
         return {}
 
+    def measured(self) -> Measurement | None:
+        """Its best point under noise, if it has measured one."""
+        return None
+
 
 class Evaluate(Search):
     """Asks for some given points, and is then finished."""
@@ -120,6 +146,8 @@ class Pieces:
     """One batch of points, handed out and valued a few rows at a time."""
 
     __slots__ = ("_told", "points", "values")
+    values: Any
+    """Once complete, an array or a record, as the pieces were."""
 
     def __init__(self, points: Floats) -> None:
         self.points = points
@@ -131,13 +159,18 @@ class Pieces:
             return self.points
         return self.points[self._told : self._told + limit]
 
-    def fill(self, values: Floats) -> bool:
+    def fill(self, values: Told) -> bool:
         """Store the next values, and say whether `self.values` is now complete."""
         if not self._told:
             if len(values) == len(self.points):
                 self.values = values
                 return True
-            self.values = np.zeros(len(self.points), values.dtype)
-        self.values[self._told : self._told + len(values)] = values
+            self.values = [] if isinstance(values, Evaluations) else np.zeros(len(self.points))
+        if isinstance(self.values, list):
+            self.values.append(values)
+        else:
+            self.values[self._told : self._told + len(values)] = values
         self._told += len(values)
+        if self._told == len(self.points) and isinstance(self.values, list):
+            self.values = Evaluations.join(self.values)
         return self._told == len(self.points)

@@ -16,7 +16,7 @@ class Result:
         The best point that was evaluated: under constraints the best feasible one, or else the
         least infeasible. All NaN before the first evaluation.
     fun : float
-        The value that the objective gave for `x`.
+        The value that the objective gave for `x`, in its own sign.
     nfev : int
         The number of evaluations spent.
     success : bool
@@ -30,8 +30,15 @@ class Result:
         points count.
     details : dict
         What the method learned, such as its groups of variables. Its page lists the keys.
+        Under constraints, "maxcv" is the most by which `x` misses one, within the tolerance too.
     violation : float
         By how much `x` breaks the constraint that it breaks most: 0 if it is feasible.
+    names : tuple of str, or None
+        The variables' names, if `bounds` gave any.
+    outputs : dict, list or None
+        With `outputs=`, all that the objective gave for `x`: by name, if they have names.
+    residuals : ndarray or None
+        In a fit, those of `x`.
     """
 
     x: Floats = field(repr=False)
@@ -42,3 +49,6 @@ class Result:
     history: Floats = field(repr=False)
     details: dict[str, Any] = field(repr=False)
     violation: float = field(default=0.0, repr=False)
+    names: tuple[str, ...] | None = field(default=None, repr=False)
+    outputs: dict[str, float] | list[float] | None = field(default=None, repr=False)
+    residuals: Floats | None = field(default=None, repr=False)

@@ -1,33 +1,37 @@
-"""The bookkeeping around a search: budget, best point, history and non-finite values."""
+"""The bookkeeping around a search: its budget, and the one way in for evaluations."""
 
 import math
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from .._problem.evaluations import HUGE, Columns, Evaluations, One, Shapes, Told
 from .._problem.frame import Frame
-from .._problem.outcome import Outcome, standing
 from .._problem.problem import Problem
-from .._problem.values import parse_each, parse_values
+from .._problem.ranking import Ranking
+from .._problem.values import parse_values
 from .._problem.variables import Variables
-from .._support import messages
-from .._support.jit import kernel
 from .._support.memory import reuse_freed_pieces, rows_per_piece
 from .._support.options import parse_number
 from .._support.types import Floats
+from .archive import Best, Rows
+from .casualties import Casualties
 from .layers import wrap
-from .protocol import FAILED, Evaluate, Pieces, Search, Task
+from .layers.recall import Recall
+from .log import Log
+from .protocol import Evaluate, Pieces, Search, Task
+from .released import upgraded
 from .result import Result
 
-_HUGE = 1e300
-_BINS_PER_E_FOLD = 40
-_HISTORY_BINS = 1000
+_MOST_ADOPTED = 2000
+"""Of earlier evaluations, a search is handed the best so many, or 20 for each variable."""
 
 
 class Run:
-    """One search on one problem, in the user's own variables and values.
+    """One search on one problem, in the user's own variables. Values are minimised.
 
     Parameters
     ----------
@@ -35,29 +39,22 @@ class Run:
         Makes the search. It is called once and not kept.
     bounds, x0
         A `Problem`, or the arguments of one. Its `x0` is evaluated first and handed to the search.
-        If it is constrained, each value must be an `Outcome`, or NaN for a failed evaluation.
+        Unless its columns are plain, each evaluation must be a record, or NaN for a failure.
     open_ended
         Treat the budget as a plan only, for a host that decides when to stop.
 
     Attributes
     ----------
     arrived
-        Values of the asked points by row, which the caller may gather here, in any order, until
-        it can `tell` them all. They count in `result` and travel with a copy of the run.
-    best_value
-        Under constraints, it is not finite until a point is feasible.
+        Evaluations of the asked points by row, which `arrive` gathers in any order until the
+        caller can `tell` them all. They count in `result` and travel with a copy of the run.
+    remarks
+        Sentences for the result's message.
     """
 
-    variables: Variables | None = None
+    variables: Variables | None
     """None for real numbers in a plain box."""
-    is_constrained = False
-    timeouts = 0
-    """How many evaluations were ended for taking too long. The caller counts them."""
-    _closest: tuple[Floats, float] | None = None
-    """While no point is feasible, the least infeasible one and its outcome."""
-    _tol: float | None = None
-    _review_at: float = math.inf
-    _has_settled = False
+    columns: Columns
 
     def __init__(
         self,
@@ -71,33 +68,41 @@ class Run:
     ) -> None:
         problem = bounds if isinstance(bounds, Problem) else Problem.parse(bounds, x0)
         variables = problem.variables
-        self.box, self.is_constrained = problem.box, problem.is_constrained
+        self.box, self.columns = problem.box, problem.columns
         self.variables = None if variables.are_plain else variables
         self.budget: int = parse_number("budget", budget, whole=True, minimum=1)
         self.frame = frame = Frame(variables.box, rescale=variables.are_plain)
         self.limit = sys.maxsize if open_ended else self.budget
         self.nfev = 0
-        self.best_point = np.full(self.box.dimension, math.nan)
-        self.best_value = math.nan
-        self.history = np.zeros((_HISTORY_BINS, 2))
+        ranking = Ranking(self.columns.constraint_tol)
+        self.archive = Best(self.box.dimension, ranking, problem.names, problem.outputs)
+        self.casualties = Casualties()
+        self.log: Log | None = None
         self.stop_reason: str | None = None
-        self.arrived: dict[int, float] = {}
-        self._remark = ""
-        self._to_beat = math.inf
-        self._has_best = False
+        self.arrived: dict[int, One] = {}
+        self.remarks: list[str] = []
         reuse_freed_pieces()
+        self._is_plain = self.columns.are_plain
+        self._shapes: Shapes = {}
         self._rows = rows_per_piece(self.box.dimension)
         self._asked: Floats | None = None
-        self._adopted: list[tuple[Floats, float]] = []
-        self._starting = False
+        self._adopted: list[tuple[Floats, One]] = []
+        self._starting = self._has_settled = False
         self._batch: Pieces | None = None
-        task = Task(frame.inner, self.budget, generator(seed), frame.free, self.box.dimension)
+        self._tol: float | None = None
+        self._review_at = math.inf
+        task = Task(
+            frame.inner, self.budget, generator(seed), frame.free, self.box.dimension, self.columns
+        )
         self.search: Search = Evaluate(np.empty((1, 0)))
         if len(frame.free):
-            self.search = wrap(build, task, variables.restrict(frame.free), self.is_constrained)
+            self.search = wrap(build, task, variables.restrict(frame.free))
             self._rows = max(self._rows, self.search.batch_size)
             if problem.x0 is not None:
                 self._starting, self._batch = True, Pieces(frame.inward(problem.x0))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state if "archive" in state else upgraded(state))
 
     @property
     def done(self) -> bool:
@@ -112,6 +117,21 @@ class Run:
     def is_waiting(self) -> bool:
         """Whether points have been asked for, and not told."""
         return self._asked is not None
+
+    @property
+    def best_point(self) -> Floats:
+        return self.archive.point
+
+    @property
+    def best_value(self) -> float:
+        """Not finite until a point is feasible."""
+        return self.archive.value
+
+    @property
+    def has_succeeded(self) -> bool:
+        """Whether an evaluation that it has paid for has given a value."""
+        run = self.so_far()
+        return run.casualties.failures < run.nfev
 
     def nearest(self, points: Floats) -> Floats:
         """Bring a point, or rows, into the bounds and onto whole numbers."""
@@ -148,97 +168,138 @@ class Run:
             self._asked = self._batch.next(left if left < self._rows else self._rows)
         return self.frame.outward(self._asked)
 
-    def tell(self, values: Any, count: int | None = None) -> None:
-        """Take the values of the asked points, or of the first `count` of them.
+    def check(self, told: Evaluations) -> None:
+        """Refuse evaluations that do not fit the problem or the earlier ones. Nothing changes."""
+        if told.has_more or not self._is_plain:
+            shapes = self._shapes.copy()
+            told.check(shapes)
+            if told.equalities is not None:
+                self.archive.ranking.check(told.equalities.shape[1])
+            self._shapes = shapes
+
+    def arrive(self, row: int, one: One) -> None:
+        """Note that one of the asked points has been evaluated."""
+        if isinstance(one, Evaluations):
+            self.check(one)
+        self.arrived[row] = one
+        if self.log is not None and self._asked is not None:
+            self.log.write(self.frame.outward(self._asked[[row]]), Evaluations.of(one))
+
+    def tell(self, values: Any, count: int | None = None, points: Floats | None = None) -> None:
+        """Take the values or the record of the asked points, or of the first `count` of them.
 
         Points left without a value are asked for again, so how a batch is cut changes nothing.
+        `points` are those that were evaluated in their place, if the caller has repaired them.
         """
         asked, batch = self._asked, self._batch
         if asked is None or batch is None:
             raise RuntimeError("tell() needs an ask() before it: no points await their values.")
-        count = len(asked) if count is None else count
-        outcomes = self._outcomes(values, count) if self.is_constrained else None
-        values = parse_values(values, count) if outcomes is None else outcomes.astype(float)
-        tamed = np.empty(len(values))
-        row = _record(values, self.nfev, self._to_beat, self.history, tamed)
-        if row >= 0 or not self._has_best:
-            row = max(row, 0)
-            self._keep(self.frame.outward(asked[row]), values.item(row))
-        if outcomes is not None and not self.best_value < math.inf:
-            self._closest = self._closest_with(dict(enumerate(outcomes)))
+        told = _read(values, len(asked) if count is None else count)
+        self.check(told)
+        rows = self._rows_of(asked) if points is None else _copier(points)
+        if self.log is not None and len(self.arrived) < len(told):
+            new = [row for row in range(len(told)) if row not in self.arrived]
+            self.log.write(rows(new), told[new])
+        self.record(rows, told)
         self.arrived.clear()
-        self._advance(batch, tamed if outcomes is None else outcomes)
+        self._advance(batch, self._inward(told))
 
-    def tell_one(self, value: float) -> None:
-        """Do as `tell([value], 1)`, faster: many methods ask for one point at a time."""
-        if self.is_constrained:
-            return self.tell([value], 1)
-        values = np.empty(1)
-        values[0] = value
+    def tell_one(self, one: One) -> None:
+        """Do as `tell([one], 1)`, faster: many methods ask for one point at a time."""
         batch = self._batch
-        if -_HUGE <= self._to_beat <= value <= _HUGE and batch and self._asked is not None:
+        if (
+            isinstance(one, float)
+            and -HUGE <= self.archive.to_beat <= one <= HUGE
+            and self._is_plain
+            and self.log is None
+            and batch
+            and self._asked is not None
+        ):
+            values = np.empty(1)
+            values[0] = one
+            self.nfev += 1
             self._advance(batch, values)
         else:
-            self.tell(values, 1)
+            self.tell(Evaluations.of(one), 1)
 
-    def adopt(self, point: Floats, value: float) -> None:
-        """Take a point of the box that was evaluated elsewhere. It costs none of the budget."""
-        tamed = np.empty(1)
-        spent = max(self.nfev - 1, 0)
-        better = _record(np.array([float(value)]), spent, self._to_beat, self.history, tamed) == 0
-        if better or not self._has_best:
-            self._keep(np.array(point, dtype=float), float(value))
-        if self.is_constrained and (
-            not self._closest or standing(value) < standing(self._closest[1])
-        ):
-            self._closest = np.array(point, dtype=float), value
-        handed = value if self.is_constrained else tamed.item()
-        self._adopted.append((self.frame.inward(point), handed))
+    def record(self, rows: Rows, told: Evaluations, is_paid: bool = True) -> None:
+        """The one way in for evaluations, be they fresh, earlier or a host's own."""
+        self.archive.record(rows, told, self.nfev, is_paid)
+        if is_paid:
+            self.nfev += len(told)
+            self.casualties.count(told)
+
+    def adopt(self, point: Floats, one: One) -> None:
+        """Take a point of the box that a host has evaluated. It costs none of the budget."""
+        points, told = np.array(point, dtype=float, ndmin=2), Evaluations.of(one)
+        self.check(told)
+        if self.log is not None:
+            self.log.write(points, told)
+        self._take(points, told, is_paid=False)
+
+    def take_earlier(self, points: Floats, told: Evaluations) -> None:
+        """Before the first `ask`, take different points of the box that need no evaluation."""
+        self.check(told)
+        self._take(points, told, is_paid=False)
+        inner = self.frame.inward(points)
+        if not inner.shape[1]:
+            return
+        best = self.archive.ranking.order(told)[0]
+        self.search = recall = Recall(self.search, inner, self._inward(told))
+        if self._starting and self._batch is not None:
+            starts = self._batch.points[[not recall.knows(x) for x in self._batch.points]]
+            self._starting, self._batch = len(starts) > 0, Pieces(starts) if len(starts) else None
+        # A search repeats its start to learn whether values are noisy, and that must be real.
+        recall.forget_point(inner[best])
+
+    def take_paid(self, points: Floats, told: Evaluations) -> None:
+        """Take evaluations that a killed run made, and that the search does not ask for again."""
+        if self.arrived and self._asked is not None:
+            rows = sorted(self.arrived)
+            points = np.vstack([self.frame.outward(self._asked[rows]), points])
+            told = Evaluations.join([*(self.arrived.pop(row) for row in rows), told])
+        self._asked, left = None, self.limit - self.nfev
+        if left > 0:
+            self.search.charge(len(points[:left]))
+            self._take(points[:left], told[:left], is_paid=True)
 
     def take_over(self, earlier: Result, remark: str) -> None:
         """Before the first `ask`, become the rest of a run of which only the result is known."""
         self.nfev = earlier.nfev
         self.budget += earlier.nfev
         self.limit += earlier.nfev
-        self._remark = remark
-        to_beat, tamed = math.inf, np.empty(1)
-        for count, value in earlier.history:
-            _record(np.array([value]), int(count) - 1, to_beat, self.history, tamed)
-            to_beat = value
-        self._keep(earlier.x, math.inf if earlier.violation else earlier.fun)
-        if self.is_constrained:
-            self._closest = earlier.x, Outcome(np.array([earlier.fun, earlier.violation]), 0)
-            # The values of its constraints were not kept, so it is evaluated once more.
+        self.remarks.append(remark)
+        self.archive.restore(earlier)
+        start = self.frame.inward(earlier.x)
+        if not self._is_plain:
+            # Only its value was kept, so it is evaluated once more.
             rest = [] if self._batch is None else [self._batch.points]
-            self._batch = Pieces(np.vstack([self.frame.inward(earlier.x), *rest]))
-            self._starting = True
+            self._starting, self._batch = True, Pieces(np.vstack([start, *rest]))
         elif earlier.success:
-            self.adopt(earlier.x, earlier.fun)
+            self._adopted.append((start, self.archive.value))
+
+    def so_far(self) -> "Run":
+        """Itself, or a stand-in whose archive and counts have the `arrived` evaluations too."""
+        if not self.arrived or self._asked is None:
+            return self
+        twin = object.__new__(Run)
+        vars(twin).update(vars(self))
+        twin.archive, twin.casualties = self.archive.copy(), replace(self.casualties)
+        rows = sorted(self.arrived)
+        told = _read([self.arrived[row] for row in rows], len(rows))
+        twin.record(self._rows_of(self._asked[rows]), told)
+        return twin
 
     def result(self) -> Result:
-        point, value, nfev, history = self._tally()
-        success, violation = value < math.inf, 0.0
-        if self.is_constrained and not success and (closest := self._closest_with(self.arrived)):
-            point, outcome = closest
-            value = outcome.fun if isinstance(outcome, Outcome) else outcome
-            violation = standing(outcome)[1]
+        run = self.so_far()
         details = dict(self.search.details())
-        if estimate := details.get("estimate"):
-            details["estimate"] = {**estimate, "x": self.frame.outward(np.asarray(estimate["x"]))}
-        sentences = [self._state(nfev), details.get("note"), self._remark]
-        if self.timeouts:
-            sentences.insert(1, f"{messages.count(self.timeouts, 'evaluation')} timed out.")
-        if violation and value < math.inf:
-            sentences.insert(
-                0, f"No feasible point was found: the least violation is {violation:g}."
-            )
-        elif not success and (nfev or self._has_best):
-            sentences.insert(0, "No finite value was seen: the objective gave only NaN or inf.")
-        history = history[history[:, 0] > 0]
-        if success and history[-1, 0] < nfev:
-            history = np.vstack([history, [nfev, value]])
-        message = " ".join(filter(None, sentences))
-        return Result(point.copy(), value, nfev, success, message, history, details, violation)
+        if (measured := self.search.measured()) is not None:
+            details["estimate"] = measured._replace(x=self.frame.outward(measured.x))._asdict()
+        sentences = [self._state(run.nfev), details.get("note"), *self.remarks]
+        if self.columns.is_constrained and run.casualties.failures == run.nfev > 0:
+            sentences.append("An evaluation fails if a constraint gives NaN or None, too.")
+        sentences += run.casualties.sentences(run.nfev)
+        return run.archive.result(run.nfev, " ".join(filter(None, sentences)), details)
 
     def _state(self, nfev: int) -> str:
         if self.stop_reason is not None:
@@ -251,64 +312,53 @@ class Run:
             return "Nothing is left to vary."
         return f"Running: {nfev:,} of {self.budget:,} evaluations spent."
 
-    def _outcomes(self, values: Any, count: int) -> Any:
-        outcomes = parse_each(values, count)
-        if any(type(each) is not Outcome and each < math.inf for each in outcomes):
-            raise TypeError("Under constraints, a value must come with those of the constraints.")
-        return np.array(outcomes, dtype=object)
+    def _rows_of(self, asked: Floats) -> Rows:
+        return lambda rows: self.frame.outward(asked[rows])
 
-    def _closest_with(self, outcomes: dict[int, float]) -> tuple[Floats, float] | None:
-        """The least infeasible point, with these rows of the asked points counted."""
-        if outcomes and self._asked is not None:
-            row = min(sorted(outcomes), key=lambda each: standing(outcomes[each]))
-            if self._closest is None or standing(outcomes[row]) < standing(self._closest[1]):
-                return self.frame.outward(self._asked[row]), outcomes[row]
-        return self._closest
+    def _inward(self, told: Evaluations) -> Told:
+        """What the search is told: values, or a whole record in its own variables."""
+        if self._is_plain:
+            return told.values
+        told = told.padded(self._shapes)
+        told.outputs = told.timed_out = told.seconds = None
+        if told.gradients is not None:
+            told.gradients = self.frame.inward_gradients(told.gradients)
+        return told
 
-    def _tally(self) -> tuple[Floats, float, int, Floats]:
-        """The best point, its value, the evaluations and the history, with `arrived` counted."""
-        point, value, history = self.best_point, self.best_value, self.history
-        if not self.arrived or self._asked is None:
-            return point, value, self.nfev, history
-        rows = sorted(self.arrived)
-        values = np.array([self.arrived[row] for row in rows])
-        history = history.copy()
-        best = _record(values, self.nfev, self._to_beat, history, np.empty(len(rows)))
-        if best >= 0 or not self._has_best:
-            best = max(best, 0)
-            point, value = self.frame.outward(self._asked[rows[best]]), values.item(best)
-        return point, value, self.nfev + len(rows), history
+    def _take(self, points: Floats, told: Evaluations, is_paid: bool) -> None:
+        """Record points that the search has not asked for, and keep the best of them for it."""
+        self.record(_copier(points), told, is_paid)
+        if len(told) > 1:
+            order = self.archive.ranking.order(told)
+            order = order[~told.failed[order]][: max(_MOST_ADOPTED, 20 * self.box.dimension)]
+            points, told = points[order], told[order]
+        self._adopted += zip(self.frame.inward(points), self._inward(told), strict=True)
 
-    def _advance(self, batch: Pieces, tamed: Floats) -> None:
-        self.nfev += len(tamed)
+    def _advance(self, batch: Pieces, told: Told) -> None:
         self._asked = None
-        if batch.fill(tamed):
+        if batch.fill(told):
             self._batch = None
             if self._starting:
                 self._starting = False
-                self._adopted += zip(batch.points, batch.values.tolist(), strict=True)
-            else:
+                self._adopted += zip(batch.points, batch.values, strict=True)
+            elif self._is_plain:
                 self.search.tell(batch.values)
+            else:
+                self.search.tell_record(batch.values)
             if self.nfev >= self._review_at:
-                self._review()
-
-    def _review(self) -> None:
-        """See whether `tol` is met. The thinned history can only overstate the gain."""
-        counts = self.history[:, 0]
-        halfway = self.history[(counts > 0) & (counts <= self.nfev / 2), 1].min(initial=math.inf)
-        self._has_settled = self._tol is not None and float(halfway) - self.best_value < self._tol
-        self._review_at = 1.01 * self.nfev
-
-    def _keep(self, point: Floats, value: float) -> None:
-        self.best_point, self.best_value, self._has_best = point, value, True
-        if value < self._to_beat:
-            self._to_beat = value
+                gain = self.archive.gain_since(self.nfev / 2)
+                self._has_settled = self._tol is not None and gain < self._tol
+                self._review_at = 1.01 * self.nfev
 
     def _hand_over(self) -> None:
         adopted, self._adopted = self._adopted, []
+        told = Evaluations.join([one for _, one in adopted])
         # Best first, so that a search with room for only a few keeps the best.
-        for point, value in sorted(adopted, key=lambda pair: standing(pair[1])):
-            self.search.adopt(point, value)
+        for row in self.archive.ranking.order(told):
+            if self._is_plain:
+                self.search.adopt(adopted[row][0], told.objectives.item(row))
+            else:
+                self.search.adopt_record(adopted[row][0], told[row])
 
 
 def generator(seed: Any) -> np.random.Generator:
@@ -318,25 +368,20 @@ def generator(seed: Any) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
-@kernel()
-def _record(values: Floats, spent: int, to_beat: float, history: Floats, tamed: Floats) -> int:
-    """Write improvements into `history` and a search's form of the values into `tamed`.
+def _read(values: Any, count: int) -> Evaluations:
+    """The record of `count` evaluations: given whole, as values, or as a list of either."""
+    if isinstance(values, list):
+        kinds = set(map(type, values))
+        if Evaluations in kinds:
+            values = Evaluations.join(values)
+        elif kinds <= {float, np.float64} and len(values) == count:
+            values = np.array(values)
+    if not isinstance(values, Evaluations):
+        return Evaluations(parse_values(values, count)[:, np.newaxis])
+    if len(values) != count:
+        raise ValueError(f"Expected the evaluations of {count} points, but got {len(values)}.")
+    return values
 
-    Returns the row of the last improvement, or -1. Beyond 1e300, a search gets values squeezed
-    in their order, so that its sums and differences cannot overflow.
-    """
-    best = -1
-    for row in range(len(values)):
-        value = values[row]
-        if value < to_beat:
-            to_beat, best = value, row
-            count = spent + row + 1
-            cell = min(int(_BINS_PER_E_FOLD * math.log(count)), len(history) - 1)
-            history[cell, 0], history[cell, 1] = count, value
-        if abs(value) <= _HUGE:
-            tamed[row] = value
-        elif math.isfinite(value):
-            tamed[row] = math.copysign(_HUGE * (1 + math.log(abs(value) / _HUGE)), value)
-        else:
-            tamed[row] = -FAILED / 2 if value < 0 else FAILED
-    return best
+
+def _copier(points: Floats) -> Rows:
+    return lambda rows: np.array(points[rows], dtype=float)

@@ -73,6 +73,8 @@ MOVED = {
     "_hosts": "_running.hosts",
     "_minimize": "_running.minimize",
     "_optimizer": "_running.optimizer",
+    "_problem.outcome:Outcome": "_problem.released:outcome",
+    "_problem.program:Failed": "_problem.released:failed",
     "study._spec.plan:Problem": "study._spec.plan:Case",
     "study._spec.plan:Task": "study._spec.plan:PlannedRun",
 }

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 from deap import base, tools
 
-from .._problem.outcome import standing
+from .._problem.evaluations import Evaluations
+from .._problem.ranking import EQUALITY_TOLERANCE, Ranking
 from .._problem.values import parse_value
 from ._individuals import loss, set_genes
 from ._strategy import Strategy
 
 _MOST_RECORDS = 1000
-_LAST = standing(math.nan)
+_RANKING = Ranking(EQUALITY_TOLERANCE)
+_LAST = _RANKING.key(Evaluations.failure())
 
 
 def run(
@@ -140,7 +142,7 @@ def _keep_the_best(strategy: Strategy, fresh: list[tuple[Any, Any]], halloffame:
         if halloffame.similar is operator.eq and isinstance(ranked[0], np.ndarray):
             halloffame.similar = np.array_equal
         # Best first, so that few are copied in only to be evicted.
-        halloffame.update([each for each in valued if not getattr(_outcome(each), "violation", 0)])
+        halloffame.update([each for each in valued if not _rank(each)[1]])
 
 
 def _outcome(individual: Any) -> float:
@@ -149,5 +151,5 @@ def _outcome(individual: Any) -> float:
     return loss(individual) if outcome is None else outcome
 
 
-def _rank(individual: Any) -> tuple[bool, float, float]:
-    return standing(_outcome(individual))
+def _rank(individual: Any) -> tuple[Any, ...]:
+    return _RANKING.key(Evaluations.of(_outcome(individual)))

@@ -14,6 +14,7 @@ from deap import algorithms, base
 
 from .._algorithms.registry import lookup
 from .._problem.constraints import Constraints
+from .._problem.evaluations import Evaluations
 from .._problem.problem import Problem
 from .._running.hosts import generation_size, match_rows
 from .._search.result import Result
@@ -156,7 +157,9 @@ class Strategy:
             return [loss(individual) for individual in individuals]
         genes = representable(self._kind, points, self._run.box).astype(float)
         for individual, own in zip(individuals, genes, strict=True):
-            individual.fitness.outcome = self._constraints.outcome(own, loss(individual))
+            individual.fitness.outcome = self._constraints.add_to(
+                Evaluations.of(loss(individual)), own
+            )
         return [individual.fitness.outcome for individual in individuals]
 
     def _warn_if_starved(self) -> None:

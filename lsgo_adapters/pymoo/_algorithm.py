@@ -18,6 +18,7 @@ from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from .._algorithms.registry import lookup
+from .._problem.evaluations import Columns
 from .._problem.problem import Problem as Description
 from .._running.hosts import DEFAULT_PLAN, generation_size, match_rows
 from .._support.memory import rows_per_piece
@@ -223,7 +224,9 @@ class LsgoAlgorithm(Algorithm):
             logarithmic=self.logarithmic,
         )
         described = dataclasses.replace(
-            described, x0=None, is_constrained=self.problem.has_constraints()
+            described,
+            x0=None,
+            columns=Columns(is_constrained=self.problem.has_constraints(), constraint_tol=1e-4),
         )
         self._run = lookup(self.method).start(
             described, plan, self.random_state, options=self._method_options, open_ended=True
@@ -376,7 +379,7 @@ class LsgoAlgorithm(Algorithm):
                 self._run.adopt(point, outcome)
 
     def _outcomes(self, individuals: list[Individual], values: Floats) -> Any:
-        if not self._run.is_constrained:
+        if not self._run.columns.is_constrained:
             return values
         return read_outcomes(self.problem, individuals, values)
 

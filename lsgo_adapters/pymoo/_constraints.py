@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
 
-from .._problem.outcome import Outcome
+from .._problem.evaluations import Evaluations
 from .._search.layers.layer import Layer
 from .._support.types import Floats
 
@@ -16,11 +16,11 @@ Lagrangian = Layer
 
 def read_outcomes(
     problem: Problem, individuals: Sequence[Individual], values: Floats
-) -> list[Outcome]:
+) -> list[Evaluations]:
     inequalities = _read(individuals, "G", problem.n_ieq_constr)
     equalities = _read(individuals, "H", problem.n_eq_constr)
-    table = np.column_stack([values, inequalities, equalities])
-    return [Outcome(row, problem.n_eq_constr) for row in table]
+    is_lost = np.isnan(inequalities).any(axis=1) | np.isnan(equalities).any(axis=1)
+    return list(Evaluations(np.where(is_lost, np.nan, values)[:, None], inequalities, equalities))
 
 
 def _read(individuals: Sequence[Individual], name: str, count: int) -> Floats:

@@ -7,7 +7,9 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.sparse import csr_array
 
 import lsgo_adapters as lsgo
+from lsgo_adapters._problem.evaluations import Evaluations
 from lsgo_adapters._problem.problem import Problem
+from lsgo_adapters._problem.ranking import Ranking
 from lsgo_adapters._problem.values import parse_value, parse_values
 
 PAIRS = [(1, 2), (3, 4)]
@@ -63,14 +65,14 @@ def test_a_scale_may_leave_some_variables_to_the_default():
         (NonlinearConstraint(lambda x: x, [0, 5], [0.5, 5]), [-1, 0.5, -2], 2),
         ([LinearConstraint([1, 1], 4, 4), LinearConstraint(csr_array([[1, 2]]), ub=7)], [0, 0], 0),
         (Bounds(2, np.inf), [1, -1], 1),
-        ({"type": "ineq", "fun": lambda x: [np.nan, 1]}, [np.nan, -1], np.inf),
     ],
 )
 def test_constraints_become_inequalities_and_then_equalities(constraints, row, violation):
     parsed = Problem.parse(None, [0, 0], constraints=constraints).constraints
-    outcome = parsed.outcome(np.array([1.0, 3.0]), 7.0)
-    np.testing.assert_allclose(outcome.row, [7, *row])
-    assert (outcome.violation, outcome) == (violation, np.inf if violation else 7)
+    told, ranking = parsed.add_to(Evaluations.of(7.0), np.array([1.0, 3.0])), Ranking(1e-4)
+    np.testing.assert_allclose(told.table, [[7, *row]])
+    assert ranking.violations(told) == violation
+    assert ranking.scores(told) == (np.inf if violation else 7)
 
 
 @pytest.mark.parametrize(
@@ -110,7 +112,7 @@ def test_what_cannot_be_honoured_is_refused_by_name_before_any_evaluation(bad, n
     ("function", "named"),
     [
         (lambda x: x[0] > 0, "real numbers that say how far"),
-        (lambda x: None, "real numbers"),
+        (lambda x: "far", "real numbers"),
         (lambda x: x[: 1 + (x[0] > 1.5)], "values at one point"),
     ],
 )

@@ -128,5 +128,6 @@ def test_mistakes_are_named(make, words, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("notes").touch()
     Path("solver").touch(mode=0o755)
+    Path("solver").write_text("#!/bin/sh\n")
     with pytest.raises((TypeError, ValueError, OSError), match=words):
         make()

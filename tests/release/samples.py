@@ -21,6 +21,7 @@ import nevergrad as ng
 import numpy as np
 import pymoo.optimize
 import scipy.optimize
+from lsgo_adapters._problem.outcome import Outcome
 from release import problems
 from release.problems import BOUNDS, SEED, objective
 from release.tape import Recorder
@@ -30,7 +31,6 @@ from lsgo_adapters import benchmarks, study
 from lsgo_adapters import deap as in_deap
 from lsgo_adapters import pymoo as in_pymoo
 from lsgo_adapters._algorithms.registry import lookup
-from lsgo_adapters._problem.outcome import Outcome
 from lsgo_adapters._problem.program import Failed
 from lsgo_adapters.nevergrad import Lsgo
 from lsgo_adapters.scipy import method as scipy_method

@@ -28,6 +28,7 @@ from release.tape import OtherPoint, Player, Recorder
 import lsgo_adapters as lsgo
 from lsgo_adapters import _cli, study
 from lsgo_adapters._algorithms.registry import lookup
+from lsgo_adapters._problem.ranking import misses
 
 with tarfile.open(Path(__file__).with_name("8a8f4e6.txz")) as archive:
     SAMPLES = {entry.name: archive.extractfile(entry).read() for entry in archive}
@@ -229,17 +230,13 @@ def test_every_pickle_opens_in_a_process_that_has_imported_nothing():
 
 def test_outcomes():
     met, broken, failed = load("outcomes.pickle")
-    assert (met, met.fun, met.violation) == (2, 2, 0)
-    assert (broken, broken.fun, broken.violation) == (math.inf, 2, 3)
-    assert (broken.row.tolist(), broken.equalities) == ([2, 0.5, -3], 1)
-    assert math.isnan(failed)
+    assert (met.objectives, misses(met, 1e-4)) == (2, 0)
+    assert (broken.objectives, broken.inequalities, broken.equalities) == (2, 0.5, -3)
+    assert failed.failed
 
 
 def test_failed_values():
-    values = load("failed.pickle")
-    assert all(map(math.isnan, values))
-    assert [value.report for value in values] == ["", "No mesh.", "Too slow."]
-    assert [value.timed_out for value in values] == [False, False, True]
+    assert list(map(math.isnan, load("failed.pickle"))) == [True] * 3
 
 
 def test_a_program():
@@ -260,8 +257,8 @@ def test_a_pymoo_result(name):
 def test_deap_individuals_under_constraints():
     for individual in load("individuals.pickle"):
         outcome = individual.fitness.outcome
-        assert individual.fitness.values == (objective(individual),) == (outcome.fun,)
-        assert outcome.violation == max(0, *problems.loads(individual)[:2])
+        assert individual.fitness.values == (objective(individual),) == (outcome.objectives,)
+        assert misses(outcome, 1e-4) == max(0, *problems.loads(individual)[:2])
 
 
 def test_a_scipy_method_and_its_result():

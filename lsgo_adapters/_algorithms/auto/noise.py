@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._grouping.base import usable
-from ..._search.protocol import Evaluate, Search, Task
+from ..._search.protocol import Evaluate, Measurement, Search, Task
 from ..._support.types import Floats
 from .tuning import Tuning
 
@@ -69,8 +69,8 @@ class Estimate(Search):
         self.candidates, self.count = task.box.clip(np.array(candidates)), self.repeats(task.budget)
         self.chosen = len(candidates) == 1
 
-    def details(self) -> dict[str, Any]:
-        return {"estimate": dict(self.found)} if self.found else {}
+    def measured(self) -> Measurement | None:
+        return Measurement(**self.found) if self.found else None
 
     def ask(self) -> Floats:
         return np.repeat(self.candidates, max(self.count // len(self.candidates), 1), axis=0)

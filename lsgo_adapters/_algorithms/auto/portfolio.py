@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._grouping.base import usable
 from ..._search.compose import Incumbent, Turn
-from ..._search.protocol import Evaluate, Search, Task
+from ..._search.protocol import Evaluate, Measurement, Search, Task
 from ..._support.memory import require_memory
 from ..._support.options import Options, option
 from ..._support.types import Floats
@@ -126,7 +126,10 @@ class Auto(Search):
                 {"part": part, "search": search, "evaluations": spent, "gain": gain}
                 for (part, search), (spent, gain) in self.ledger.items()
             ],
-        } | self.estimate.details()
+        }
+
+    def measured(self) -> Measurement | None:
+        return self.estimate.measured()
 
     def _by_priority(self) -> Iterator[Lane]:
         if self.track.merger.waiting:

@@ -1,7 +1,9 @@
 """Evaluating a batch with what a user passes as `workers`."""
 
+import concurrent.futures
 import contextlib
 import copy
+import multiprocessing.pool
 import numbers
 from collections.abc import Iterator
 from typing import Any
@@ -10,11 +12,12 @@ from ..._problem.objective import Objective
 from ..._problem.program import Program, parse_timeout
 from .cores import available_cores
 from .forking import forks
-from .pools import Executor, Job, Map
+from .pools import Executor, Job, Map, PoolExecutor
 from .processes import Processes
 from .protocol import Workers
 
 MAX_PROCESSES = 4096
+_SECONDS_AFTER_PROGRAM = 2.0
 
 
 @contextlib.contextmanager
@@ -26,8 +29,9 @@ def open_workers(
     is_program = isinstance(objective.function, Program)
     if is_program and timeout is not None:
         objective.function = _within(objective.function, timeout)
-        if objective.constraints is None:
-            timeout = None
+        # The program's own comes first. The other is for the functions that are called after it.
+        has_functions = objective.reader.constraints is not None or callable(objective.reader.jac)
+        timeout = timeout + _SECONDS_AFTER_PROGRAM if has_functions else None
     count = _process_count(workers)
     # Only a worker can be ended, and only a worker's programs end with a run that is killed.
     if count == 1 and timeout is None and not (is_program and forks()):
@@ -51,6 +55,9 @@ def open_workers(
             shared.release()
     elif hasattr(workers, "submit"):
         yield Executor(workers, Job(objective), objective, getattr(workers, "_max_workers", None))
+    elif objective.is_timed and (pool := _pool_behind(workers)) is not None:
+        # A map gives no result before all those ahead of it, and the log must not wait.
+        yield Executor(pool, Job(objective), objective, None)
     else:
         yield Map(getattr(workers, "map", workers), objective)
 
@@ -68,6 +75,14 @@ def _process_count(workers: Any) -> int:
         f"workers must be a number of processes (up to {MAX_PROCESSES}, or -1 for one a core), a "
         f"map-like callable, an executor or a Dask client; got {workers!r:.80}."
     )
+
+
+def _pool_behind(mapper: Any) -> Any:
+    """As an executor, the pool of a `Pool` or of a bound `map`; None for any other map."""
+    owner = getattr(mapper, "__self__", mapper)
+    if isinstance(owner, concurrent.futures.Executor):
+        return owner
+    return PoolExecutor(owner) if isinstance(owner, multiprocessing.pool.Pool) else None
 
 
 def _within(program: Any, timeout: float) -> Program:

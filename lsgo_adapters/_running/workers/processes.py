@@ -12,14 +12,15 @@ from collections.abc import Callable, Collection
 from time import monotonic, sleep
 from typing import NamedTuple
 
+from ..._problem.evaluations import Evaluations
 from ..._problem.objective import Objective
-from ..._problem.program import Failed
+from ..._problem.reader import timed
 from ..._support.family import end
 from ..._support.types import Floats
 from .cores import available_cores
 from .forking import Locks, forks
 from .guardian import Guardian
-from .protocol import POLL_SECONDS, missing_rows
+from .protocol import POLL_SECONDS, Deliver
 from .transport import pack
 from .worker import REPORT_SECONDS, Worker
 
@@ -49,22 +50,24 @@ class Processes:
         self._busy: dict[Worker, _Share] = {}
         self._rows_per_report = 1
 
-    def evaluate(self, points: Floats, values: dict[int, float], go_on: Callable[[], bool]) -> None:
-        waiting = missing_rows(points, values)
+    def evaluate(
+        self, points: Floats, rows: list[int], deliver: Deliver, go_on: Callable[[], bool]
+    ) -> None:
+        waiting = rows.copy()
         try:
             while waiting or any(share.rows for share in self._busy.values()):
                 if waiting:
                     self._fill_vacancies()
                     self._hand_out(points, waiting)
                 for worker in self._with_replies(min(POLL_SECONDS, self._timeout)):
-                    waiting[:0] = self._receive(worker, values)
-                self._end_overdue(values)
+                    waiting[:0] = self._receive(worker, deliver)
+                self._end_overdue(deliver)
                 if not go_on():
                     waiting = []
         except BaseException:
             for worker in self._with_replies(0):
                 with contextlib.suppress(BaseException):
-                    self._receive(worker, values)
+                    self._receive(worker, deliver)
             raise
 
     def close(self) -> None:
@@ -105,7 +108,7 @@ class Processes:
         """Use new interpreters, if a first one can load the objective."""
         try:
             self._packed = pack(self._objective)
-            self._receive(self._start(Locks()), {})
+            self._receive(self._start(Locks()), lambda row, one: None)
         except Exception:
             self._packed = None
             self._end(list(self._workers), _GRACE_SECONDS)
@@ -118,7 +121,10 @@ class Processes:
 
     def _hand_out(self, points: Floats, waiting: list[int]) -> None:
         size = math.ceil(len(waiting) / self._count)
-        if self._timeout < math.inf:
+        # With a log, a finished evaluation must not wait behind a slow one.
+        if self._timeout < math.inf or (
+            self._objective.is_timed and not self._objective.vectorized
+        ):
             size = 1
         elif not self._objective.vectorized:
             size = min(size, self._rows_per_report)
@@ -133,7 +139,7 @@ class Processes:
         by_pipe = {worker.pipe: worker for worker in self._busy}
         return [by_pipe[pipe] for pipe in multiprocessing.connection.wait(by_pipe, seconds)]
 
-    def _receive(self, worker: Worker, values: dict[int, float]) -> list[int]:
+    def _receive(self, worker: Worker, deliver: Deliver) -> list[int]:
         """Store a worker's values, and return the rows that it did not get to."""
         try:
             finished, failure = worker.pipe.recv()
@@ -145,7 +151,8 @@ class Processes:
                 'script may lack an `if __name__ == "__main__":` guard.'
             ) from None
         rows, sent = self._busy.pop(worker)
-        values.update(zip(rows, finished, strict=False))
+        for row, one in zip(rows, finished, strict=False):
+            deliver(row, one)
         if failure is not None:
             raise failure.error
         if finished:
@@ -153,7 +160,7 @@ class Processes:
             self._rows_per_report = max(int(pace * REPORT_SECONDS), 1)
         return rows[len(finished) :]
 
-    def _end_overdue(self, values: dict[int, float]) -> None:
+    def _end_overdue(self, deliver: Deliver) -> None:
         if self._timeout == math.inf:
             return
         late = monotonic() - self._timeout
@@ -163,7 +170,8 @@ class Processes:
             if sent < late and not worker.pipe.poll()
         }
         self._end(overdue, _GRACE_AFTER_TIMEOUT)
-        values.update(dict.fromkeys(overdue.values(), Failed(timed_out=True)))
+        for row in overdue.values():
+            deliver(row, timed(Evaluations.failure(timed_out=True), self._timeout))
 
     def _end(self, workers: Collection[Worker], grace: float) -> None:
         for worker in workers:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._problem.evaluations import One, each_of
 from ..._problem.objective import Objective
 from ..._support.family import Family, new_mark
 from ..._support.types import Floats
@@ -80,7 +81,7 @@ def serve(pipe: Any, objective: Objective | tuple[bytes, ...], threads: int, mar
     # As an exception, so that the objective's own clean-up runs.
     signal.signal(signal.SIGTERM, terminate)
     with contextlib.suppress(EOFError, OSError, KeyboardInterrupt):
-        values: list[float] = []
+        values: list[One] = []
         try:
             limit_threads(threads, forked=isinstance(objective, Objective))
             ready = unpack(objective) if isinstance(objective, tuple) else objective
@@ -93,13 +94,13 @@ def serve(pipe: Any, objective: Objective | tuple[bytes, ...], threads: int, mar
             pipe.send((values, Failure(error)))
 
 
-def _evaluate_for_a_while(objective: Objective, points: Floats, values: list[float]) -> None:
+def _evaluate_for_a_while(objective: Objective, points: Floats, values: list[One]) -> None:
     if objective.vectorized:
-        values += objective(points).tolist()
+        values += each_of(objective.evaluate(points))
         return
     deadline = monotonic() + REPORT_SECONDS
     for point in points:
-        value = objective.value(point)
+        value = objective.evaluate_one(point)
         values.append(float(value) if isinstance(value, np.floating) else value)
         if monotonic() >= deadline:
             return

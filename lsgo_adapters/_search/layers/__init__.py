@@ -15,9 +15,7 @@ from .lattice import Lattice
 from .window import Window
 
 
-def wrap(
-    build: Callable[[Task], Search], task: Task, variables: Variables, is_constrained: bool
-) -> Search:
+def wrap(build: Callable[[Task], Search], task: Task, variables: Variables) -> Search:
     """Build a search inside the layers that `variables`, those of `task`, need."""
     if variables.are_plain:
         search = build(task)
@@ -26,7 +24,7 @@ def wrap(
     else:
         chart = Chart(variables)
         search = Window(build(replace(task, box=chart.cube)), chart)
-    if is_constrained:
+    if task.columns.is_constrained:
         search = Lagrangian(search, task, variables)
     if variables.integer.any():
         search = Lattice(search, task, variables)

@@ -6,7 +6,6 @@ from typing import Literal
 import numpy as np
 
 from ..._problem.chart import Chart
-from ..._problem.outcome import EQUALITY_TOLERANCE
 from ..._support.memory import rows_per_piece
 from ..._support.types import Floats
 from .merit import Merit
@@ -69,7 +68,7 @@ class Descent:
     @property
     def leeway(self) -> float:
         """The gain that is too small to tell two ends apart, as equalities are met only nearly."""
-        bought = EQUALITY_TOLERANCE * np.abs(self.multipliers[self.merit.is_equality]).sum()
+        bought = self.merit.tolerances @ np.abs(self.multipliers)
         return float(self._little + 2 * bought + 1e-9 * abs(self.row[0]))
 
     @property

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._problem.chart import Chart
+from ..._problem.evaluations import Evaluations
+from ..._problem.ranking import Ranking
 from ..._problem.variables import Variables
 from ..._support.types import Floats
-from ..protocol import FAILED, Search, Task
+from ..protocol import FAILED, Measurement, Search, Task
 from .descent import Descent
 from .layer import Layer
 from .merit import Merit
@@ -47,7 +49,7 @@ class _Optimum(NamedTuple):
 
 
 class Lagrangian(Layer):
-    """Gives a search the merit of each outcome, and improves that merit from stage to stage.
+    """Gives a search the merit of each evaluation, and improves that merit from stage to stage.
 
     Until the best point breaks a constraint, the search sees the objective, and nothing else
     happens. Groups that it finds first are therefore the objective's. From then on, each stage is
@@ -57,7 +59,7 @@ class Lagrangian(Layer):
     def __init__(self, search: Search, task: Task, variables: Variables) -> None:
         super().__init__(search)
         self.variables, self.rng, self.budget = variables, task.rng, task.budget
-        self.merit = Merit()
+        self.merit = Merit(ranking=Ranking(task.columns.constraint_tol))
         self.spent = 0
         self.best: _Seen | None = None
         """Of the points that the search knows, the one with the least merit."""
@@ -88,9 +90,11 @@ class Lagrangian(Layer):
         return self._points
 
     def tell(self, values: Floats) -> None:
-        table = self.merit.tabulate(values)
+        self.tell_record(Evaluations.of(values))
+
+    def tell_record(self, told: Evaluations) -> None:
+        table = self._take(self._points, told)
         self.spent += len(table)
-        self._note_feasible(self._points, table, values.astype(float))
         if self._probes is not None or self._descent is not None:
             self.search.charge(len(table))
         if self._probes is not None:
@@ -103,20 +107,19 @@ class Lagrangian(Layer):
             self.search.tell(self._rate(self._points, table))
 
     def adopt(self, point: Floats, value: float) -> None:
-        table = self.merit.tabulate([value])
-        self._note_feasible(point[None], table, np.array([value], dtype=float))
+        self.adopt_record(point, Evaluations.of(value))
+
+    def adopt_record(self, point: Floats, told: Evaluations) -> None:
+        table = self._take(point[None], told)
         self.search.adopt(point, self._rate(point[None], table).item())
 
     def extend(self, factor: float) -> None:
         self.budget = round(self.budget * factor)
         super().extend(factor)
 
-    def details(self) -> dict[str, Any]:
-        details = dict(self.search.details())
-        if not self._has_met_all:
-            # It would be the merit's, at a point that may be infeasible.
-            details.pop("estimate", None)
-        return details
+    def measured(self) -> Measurement | None:
+        # It would be the merit's, at a point that may be infeasible.
+        return self.search.measured() if self._has_met_all else None
 
     def _rate(self, points: Floats, table: Floats) -> Floats:
         merits = self.merit(table)
@@ -125,14 +128,17 @@ class Lagrangian(Layer):
             self.best, self.best_merit = _Seen(points[row].copy(), table[row]), merits.item(row)
         return merits
 
-    def _note_feasible(self, points: Floats, table: Floats, values: Floats) -> None:
-        """`values` are the outcomes as numbers: the objective's where that is feasible."""
+    def _take(self, points: Floats, told: Evaluations) -> Floats:
+        """Keep the best feasible point, and give the table of all."""
+        self.merit.ranking.observe(told)
+        table, values = self.merit.tabulate(told), self.merit.ranking.scores(told)
         self._has_met_all = self._has_met_all and not (values > table[:, 0]).any()
         row = np.fmin(values, math.inf).argmin()
         if values[row] < self._feasible_value:
             self.feasible = _Seen(points[row].copy(), table[row])
             if self._optimum and not self._optimum.accounts_for(values.item(row)):
                 self._optimum = None
+        return table
 
     @property
     def _feasible_value(self) -> float:

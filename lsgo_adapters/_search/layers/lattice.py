@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._problem.evaluations import Evaluations, One, Told
 from ..._problem.variables import Variables
 from ..._support.types import Floats
 from ..protocol import FAILED, Search, Task
@@ -31,9 +32,9 @@ class Lattice(Layer):
     def __init__(self, search: Search, task: Task, variables: Variables) -> None:
         super().__init__(search)
         self.merit = search.merit if isinstance(search, Lagrangian) else Merit(False)
-        self.memo = Memo(self.merit.is_constrained)
+        self.memo = Memo()
         self.moves = Moves(variables, task.rng, self.merit, self.memo, self.batch_size)
-        self.best: tuple[Floats, float] | None = None
+        self.best: tuple[Floats, One] | None = None
         self._size = math.inf
         if variables.integer.all():
             with np.errstate(over="ignore"):
@@ -56,26 +57,46 @@ class Lattice(Layer):
             self._pass_on(np.empty(0))
 
     def tell(self, values: Floats) -> None:
-        self._pass_on(values)
-        self.finished = self.memo.is_trusted and len(self.memo) >= self._size
+        self._take(values)
 
-    def adopt(self, point: Floats, value: float) -> None:
+    def tell_record(self, told: Evaluations) -> None:
+        self._take(told)
+
+    def adopt(self, point: Floats, value: One) -> None:
         self.memo.keep(point, value)
+        self._hand_over(point, value)
         self._offer(point[None], [value])
-        self.search.adopt(point, value)
+
+    def adopt_record(self, point: Floats, told: Evaluations) -> None:
+        self.adopt(point, told)
 
     def details(self) -> dict[str, Any]:
         details = super().details()
         return {**details, "note": "Every point has been evaluated."} if self.finished else details
 
-    def _pass_on(self, paid: Floats) -> None:
+    def _take(self, paid: Told) -> None:
+        self._pass_on(paid)
+        self.finished = self.memo.is_trusted and len(self.memo) >= self._size
+
+    def _hand_over(self, point: Floats, one: One) -> None:
+        if isinstance(one, Evaluations):
+            self.search.adopt_record(point, one)
+        else:
+            self.search.adopt(point, one)
+
+    def _pass_on(self, paid: Told) -> None:
         known = len(self.memo)
+        if isinstance(paid, Evaluations):
+            self.merit.ranking.observe(paid)
         values = self.memo.complete(paid)
         self._stale_batches = self._stale_batches + 1 if len(self.memo) == known else 0
         if not self._is_moving:
             self._credit += len(values) - len(paid) + self._share * len(paid)
             self._offer(self._points, values)
-            self.search.tell(values)
+            if isinstance(values[0], Evaluations) or self.merit.is_constrained:
+                self.search.tell_record(Evaluations.join(values))
+            else:
+                self.search.tell(np.array(values))
             self.search.charge(len(paid) - len(values))
             return
         self.search.charge(len(paid))
@@ -85,10 +106,10 @@ class Lattice(Layer):
             self._is_moving = False
             has_gained = self._offer(self.moves.point[None], [self.moves.value])
             if has_gained:
-                self.search.adopt(self.moves.point, self.moves.value)
+                self._hand_over(self.moves.point, self.moves.value)
             self._share = _SHARES[1] if has_gained else max(self._share / 2, _SHARES[0])
 
-    def _offer(self, points: Floats, values: Floats | list[float]) -> bool:
+    def _offer(self, points: Floats, values: list[One]) -> bool:
         """Keep the best of some points if it is better, by today's merit."""
         merits = self.merit.of([FAILED if self.best is None else self.best[1], *values])
         row = int(merits[1:].argmin())

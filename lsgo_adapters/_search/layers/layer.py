@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..._support.types import Floats
-from ..protocol import Search
+from ..protocol import Measurement, Search
 
 
 class Layer(Search):
@@ -41,3 +41,6 @@ class Layer(Search):
 
     def details(self) -> dict[str, Any]:
         return self.search.details()
+
+    def measured(self) -> Measurement | None:
+        return self.search.measured()

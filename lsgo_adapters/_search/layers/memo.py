@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from ..._problem.outcome import Outcome
+from ..._problem.evaluations import Evaluations, One, Told
 from ..._support.types import Floats
 
 _MOST_NUMBERS = 2**21
@@ -18,24 +18,23 @@ class Memo:
     another value, the objective is noisy, and nothing more is answered from memory.
     """
 
-    def __init__(self, is_constrained: bool) -> None:
-        self.kind = object if is_constrained else float
+    def __init__(self) -> None:
         self.is_trusted = True
-        self._values: dict[bytes, float] = {}
+        self._values: dict[bytes, One] = {}
         self._repeats, self._next_check = 0, 1
 
     def __len__(self) -> int:
         return len(self._values)
 
     def __contains__(self, point: Floats) -> bool:
-        return self.is_trusted and _key(point) in self._values
+        return self.is_trusted and key_of(point) in self._values
 
-    def keep(self, point: Floats, value: float) -> None:
-        self._values[_key(point)] = value
+    def keep(self, point: Floats, value: One) -> None:
+        self._values[key_of(point)] = value
 
     def look_up(self, points: Floats, anew: bool) -> list[int]:
         """The rows that have to be evaluated: all of them if `anew`. `complete` must follow."""
-        self._keys = [_key(point) for point in points]
+        self._keys = [key_of(point) for point in points]
         self._unknown: list[int] = []
         asked = set()
         for row, key in enumerate(self._keys):
@@ -49,9 +48,10 @@ class Memo:
             self._unknown.append(row)
         return self._unknown
 
-    def complete(self, paid: Floats) -> Floats:
+    def complete(self, paid: Told) -> list[One]:
         """Take the values of those rows, and give the values of all."""
-        known, fresh = self._values, dict(zip(self._unknown, paid.tolist(), strict=True))
+        ones = paid if isinstance(paid, Evaluations) else paid.tolist()
+        known, fresh = self._values, dict(zip(self._unknown, ones, strict=True))
         for row, value in fresh.items():
             if (first := known.setdefault(self._keys[row], value)) is not value and _differ(
                 first, value
@@ -59,18 +59,18 @@ class Memo:
                 self.is_trusted = False
         values = [fresh[row] if row in fresh else known[key] for row, key in enumerate(self._keys)]
         size = _NUMBERS_AN_ENTRY
-        if isinstance(values[0], Outcome):
-            size += 2 * _NUMBERS_AN_ENTRY + len(values[0].row)
+        if isinstance(values[0], Evaluations):
+            size += 4 * _NUMBERS_AN_ENTRY + values[0].numbers
         if len(known) * size > _MOST_NUMBERS:
             self._values = dict(list(known.items())[len(known) // 2 :])
-        return np.array(values, dtype=self.kind)
+        return values
 
 
-def _differ(first: float, second: float) -> bool:
+def _differ(first: One, second: One) -> bool:
     """By more than round-off, which in a vectorized objective depends on the batch."""
-    one, other = (each.row if isinstance(each, Outcome) else [each] for each in (first, second))
-    return len(one) != len(other) or not np.allclose(one, other, 1e-6, 1e-12, equal_nan=True)
+    one, other = Evaluations.join([first, second]).table
+    return not np.allclose(one, other, 1e-6, 1e-12, equal_nan=True)
 
 
-def _key(point: Floats) -> bytes:
+def key_of(point: Floats) -> bytes:
     return hashlib.sha256(point.tobytes()).digest()[:12]

@@ -1,10 +1,12 @@
 """The one value that stands for an objective and its constraints: an augmented Lagrangian."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from ..._problem.outcome import EQUALITY_TOLERANCE, Outcome
+from ..._problem.evaluations import Evaluations, One, Told
+from ..._problem.ranking import EQUALITY_TOLERANCE, Ranking
 from ..._support.types import Floats
 from ..protocol import FAILED
 
@@ -25,29 +27,40 @@ class Merit:
     multipliers: Floats
     weights: Floats
 
-    def __init__(self, is_constrained: bool = True) -> None:
+    def __init__(self, is_constrained: bool = True, ranking: Ranking | None = None) -> None:
         self.is_constrained, self.is_calibrated = is_constrained, False
+        self.ranking = ranking or Ranking()
         self._lay_out(0, 0)
 
-    def tabulate(self, values: Sequence[float] | Floats) -> Floats:
-        """Make a table of outcomes. Under constraints, a plain number is a failure: NaN."""
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"ranking": Ranking(EQUALITY_TOLERANCE)} | state)
+
+    @property
+    def tolerances(self) -> Floats:
+        """How far each constraint may be missed."""
+        tolerances = np.zeros(len(self.is_equality))
+        tolerances[self.is_equality] = self.ranking.tolerances
+        return tolerances
+
+    def tabulate(self, evaluations: Told | Sequence[One]) -> Floats:
+        """Make a table. An evaluation that lacks the constraints has failed, and is NaN."""
+        if isinstance(evaluations, np.ndarray):
+            told = Evaluations.of(evaluations)
+        else:
+            told = (
+                evaluations
+                if isinstance(evaluations, Evaluations)
+                else Evaluations.join(evaluations)
+            )
         if not self.is_constrained:
-            return np.array(values)[:, None]
-        rows = [value.row for value in values if isinstance(value, Outcome)]
-        if rows and not len(self.weights):
-            first = next(value for value in values if isinstance(value, Outcome))
-            self._lay_out(len(first.row) - 1, first.equalities)
-        table = np.full((len(values), 1 + len(self.weights)), np.nan)
-        for row in rows:
-            if len(row) != table.shape[1]:
-                raise ValueError(
-                    f"The constraints gave {len(self.weights)} values at one point, and "
-                    f"{len(row) - 1} at another."
-                )
-        if len(rows) == len(values):
-            return np.array(rows)
-        for index, value in enumerate(values):
-            table[index] = value.row if isinstance(value, Outcome) else np.nan
+            return told.values[:, None]
+        table = told.table
+        if table.shape[1] > 1 and not len(self.weights):
+            self._lay_out(
+                table.shape[1] - 1, 0 if told.equalities is None else told.equalities.shape[1]
+            )
+        if table.shape[1] <= len(self.weights):
+            return np.full((len(table), 1 + len(self.weights)), np.nan)
         return table
 
     def __call__(self, table: Floats) -> Floats:
@@ -64,9 +77,11 @@ class Merit:
         tamed = np.minimum(np.maximum(merits, -_LARGEST), _LARGEST)
         return np.where((merits < np.inf) & (merits != FAILED), tamed, FAILED)
 
-    def of(self, values: Sequence[float] | Floats) -> Floats:
-        """The merits of outcomes. Without constraints, values are their own."""
-        return self(self.tabulate(values)) if self.is_constrained else np.asarray(values)
+    def of(self, evaluations: Sequence[One]) -> Floats:
+        """Their merits. Without constraints, values are their own."""
+        if all(isinstance(one, float) for one in evaluations) and not self.is_constrained:
+            return np.asarray(evaluations)
+        return self(self.tabulate(evaluations))
 
     def excess(self, table: Floats) -> Floats:
         """The constraints, with each inequality cut off where its term is least."""
@@ -76,8 +91,8 @@ class Merit:
     def violations(self, table: Floats) -> Floats:
         """How far each constraint is beyond what counts as met."""
         constraints = table[..., 1:]
-        beyond = np.where(self.is_equality, np.abs(constraints) - EQUALITY_TOLERANCE, constraints)
-        return np.maximum(beyond, 0.0)
+        beyond = np.where(self.is_equality, np.abs(constraints), constraints)
+        return np.maximum(beyond - self.tolerances, 0.0)
 
     def calibrate(self, table: Floats) -> None:
         """Choose the first weights from how the columns vary between random points."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._problem.chart import Chart
+from ..._problem.evaluations import One
 from ..._problem.variables import Variables
 from ..._support.memory import rows_per_piece
 from ..._support.types import Floats, Indices
@@ -45,7 +46,7 @@ class Moves:
         self._starts: list[Floats] = []
         """Of the last few rounds that began at new points, oldest first."""
 
-    def begin(self, point: Floats, value: float) -> None:
+    def begin(self, point: Floats, value: One) -> None:
         self.point, self.value, self.finished = point, value, False
         if not self._starts or (self._starts[-1] != point).any():
             self._starts, self._chart = [*self._starts[-4:], point], Chart(self.variables, point)
@@ -65,7 +66,7 @@ class Moves:
     def ask(self) -> Floats:
         return self._points
 
-    def tell(self, values: Floats) -> None:
+    def tell(self, values: list[One]) -> None:
         merits = self.merit.of([self.value, *values])
         points, self.finished = self._points, self._is_combining
         if not self._is_combining:

@@ -1,13 +1,12 @@
 """The layer for missing and huge bounds, scales and logarithms."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from ..._problem.chart import Chart
 from ..._support.types import Floats
-from ..protocol import FAILED, Search
+from ..protocol import FAILED, Measurement, Search
 from .layer import Layer
 
 _EDGE = 0.9
@@ -63,13 +62,12 @@ class Window(Layer):
         self.best_value = math.inf
         super().forget()
 
-    def details(self) -> dict[str, Any]:
-        details = dict(self.search.details())
-        estimate = details.pop("estimate", None)
+    def measured(self) -> Measurement | None:
+        found = self.search.measured()
         # One from before a move is in coordinates that are gone.
-        if estimate is not None and estimate["fun"] != self._old_estimate:
-            details["estimate"] = {**estimate, "x": self.chart.outward(np.asarray(estimate["x"]))}
-        return details
+        if found is None or found.fun == self._old_estimate:
+            return None
+        return found._replace(x=self.chart.outward(found.x))
 
     def _offer(self, point: Floats, value: float) -> bool:
         if value != self.best_value and self.best_value < math.inf:
@@ -92,7 +90,8 @@ class Window(Layer):
             self._move()
 
     def _move(self) -> None:
-        self._old_estimate = self.search.details().get("estimate", {}).get("fun")
+        found = self.search.measured()
+        self._old_estimate = None if found is None else found.fun
         self.chart = Chart(self.chart.variables, self.best, self._widening)
         self._since_move, self._is_at_edge = 0, False
         self.search.forget_places()

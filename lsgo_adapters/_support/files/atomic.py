@@ -5,7 +5,9 @@ import glob
 import os
 import secrets
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 
 def write_atomically(path: Path, *parts: bytes, durable: bool = False) -> None:
@@ -18,6 +20,13 @@ def write_atomically(path: Path, *parts: bytes, durable: bool = False) -> None:
         # A pipe or a device, such as /dev/stdout, must be written to and not replaced.
         path.write_bytes(b"".join(parts))
         return
+    with replacing(path, durable=durable) as file:
+        file.writelines(parts)
+
+
+@contextlib.contextmanager
+def replacing(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
+    """A new file, which takes the place of `path` once it is complete."""
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
     # A name of its own, so that two writers of one path cannot mix their bytes.
@@ -26,7 +35,7 @@ def write_atomically(path: Path, *parts: bytes, durable: bool = False) -> None:
         with draft.open("wb") as file:
             with contextlib.suppress(OSError):
                 shutil.copymode(path, draft)
-            file.writelines(parts)
+            yield file
             if durable:
                 file.flush()
                 os.fsync(file.fileno())

@@ -11,7 +11,7 @@ from ..._problem.constraints import Constraints
 from ..._problem.objective import Objective
 from ..._problem.outcome import Outcome
 from ..._problem.problem import Problem
-from ..._problem.program import Program, check_start
+from ..._problem.program import Program, check_start, take_failure
 from ..._problem.variables import Variables
 from ..._support.types import Floats
 from ...benchmarks import _names
@@ -83,7 +83,7 @@ def _own(name: str, source: UserObject) -> LoadedProblem:
         _giving_up(function) if isinstance(function, Program) else function,
         bool(settings.get("vectorized", getattr(function, "vectorized", False))),
         tuple(settings.get("args", ())),
-        problem.constraints,
+        problem,
     )
     # A copy, because a function that changes its argument must not move the contestant's points.
     return _loaded(
@@ -193,7 +193,7 @@ def _giving_up(program: Program) -> Callable[[Floats], float]:
         value = program(x)
         calls, worked = calls + 1, worked or not np.isnan(value)
         if not worked:
-            check_start(calls, value)
+            check_start(calls, getattr(take_failure(), "report", ""))
         return value
 
     return evaluate

@@ -9,11 +9,11 @@ from contract.kit import Log, bowl, box, bumpy, each_family, each_method, no_war
 
 import lsgo_adapters as lsgo
 from lsgo_adapters._algorithms.registry import lookup
+from lsgo_adapters._problem.evaluations import Evaluations
 from lsgo_adapters._problem.objective import Objective
-from lsgo_adapters._problem.outcome import Outcome
 from lsgo_adapters._problem.problem import Problem
 from lsgo_adapters._search.layers.quadratic import Curvature, solve
-from lsgo_adapters._search.protocol import Evaluate
+from lsgo_adapters._search.protocol import Evaluate, Measurement
 from lsgo_adapters._search.run import Run
 
 pytestmark = no_warnings
@@ -104,8 +104,8 @@ def test_constraints_follow_the_objective_at_its_point_in_its_process():
 
 
 class Estimating(Evaluate):
-    def details(self):
-        return {"estimate": {"x": self.points[0], "fun": 1.0, "standard_error": 0.1}}
+    def measured(self):
+        return Measurement(self.points[0], 1.0, 0.1)
 
 
 @pytest.mark.parametrize(("excess", "is_kept"), [(-1, True), (1, False)])
@@ -114,7 +114,7 @@ def test_an_estimate_is_dropped_once_a_constraint_has_been_broken(excess, is_kep
         lambda task: Estimating(task.box.centre), Problem.parse(box(0, 1, 3), constraints=BALL), 9
     )
     run.ask()
-    run.tell([Outcome(np.array([1.0, excess]), 0)])
+    run.tell(Evaluations(np.ones((1, 1)), np.full((1, 1), excess)))
     assert ("estimate" in run.result().details) == is_kept
 
 
@@ -153,10 +153,12 @@ def test_evaluations_may_fail_before_any_constraint_has_been_seen(integrality):
     problem = Problem.parse(box(-2, 3, 3), integrality=integrality, constraints=BALL)
     run, objective = (
         lookup("cma-es").start(problem, 800, 1),
-        Objective(np.sum, constraints=problem.constraints),
+        Objective(np.sum, problem=problem),
     )
     while not run.done:
-        run.tell([np.nan if run.nfev < 40 or x[1] > 2 else objective.value(x) for x in run.ask()])
+        run.tell(
+            [np.nan if run.nfev < 40 or x[1] > 2 else objective.evaluate_one(x) for x in run.ask()]
+        )
     assert run.result().fun == pytest.approx(-(2**0.5) if integrality else -(3**0.5), rel=1e-5)
 
 
@@ -168,5 +170,5 @@ def test_a_run_takes_over_from_a_result_whose_constraints_were_not_kept(x0):
     run.take_over(earlier, "")
     assert (run.result().fun, run.result().violation) == (earlier.fun, earlier.violation)
     while not run.done:
-        run.tell(Objective(np.sum, constraints=problem.constraints)(run.ask()))
+        run.tell(Objective(np.sum, problem=problem).evaluate(run.ask()))
     assert (run.nfev, run.result().fun) == (301, pytest.approx(-(3**0.5)))

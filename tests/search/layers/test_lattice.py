@@ -73,7 +73,7 @@ def test_exchanges_follow_an_equality_that_no_single_move_keeps():
 
 def test_the_memory_of_points_is_limited_and_keeps_the_latest(monkeypatch):
     monkeypatch.setattr(memo, "_MOST_NUMBERS", 1600)
-    kept = memo.Memo(False)
+    kept = memo.Memo()
     for number in np.arange(500.0):
         kept.look_up(np.array([[number]]), anew=False)
         kept.complete(np.array([number]))

@@ -9,7 +9,7 @@ from scipy.optimize import nnls, rosen
 
 import lsgo_adapters as lsgo
 from lsgo_adapters._problem.problem import Problem
-from lsgo_adapters._search.protocol import Evaluate
+from lsgo_adapters._search.protocol import Evaluate, Measurement
 from lsgo_adapters._search.run import Run
 
 pytestmark = no_warnings
@@ -95,8 +95,8 @@ def test_a_logarithmic_variable_needs_no_bounds():
 
 
 class Estimating(Evaluate):
-    def details(self):
-        return {"estimate": {"x": self.points[0], "fun": 1.0, "standard_error": 0.1}}
+    def measured(self):
+        return Measurement(self.points[0], 1.0, 0.1)
 
 
 def test_an_estimate_is_given_in_the_users_variables():

@@ -2,8 +2,8 @@ import math
 
 import numpy as np
 import pytest
-
 from lsgo_adapters._problem.outcome import Outcome
+
 from lsgo_adapters.study._contestants.constrained import ConstrainedCounter
 from lsgo_adapters.study._contestants.counter import BudgetSpent, Counter, NoisyCounter
 from lsgo_adapters.study._contestants.hits import LEVELS, Hits

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...._problem.box import Box
 from ...._problem.chart import Chart
-from ...._problem.outcome import EQUALITY_TOLERANCE
+from ...._problem.ranking import EQUALITY_TOLERANCE
 from ...._problem.variables import Variables
 from ...._support.types import Floats
 from ..constrained import ConstrainedCounter

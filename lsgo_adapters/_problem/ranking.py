@@ -1,0 +1,113 @@
+"""Which of two evaluations is the better."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._support.types import Floats, Indices
+from .evaluations import Evaluations
+
+EQUALITY_TOLERANCE = 1e-4
+"""How far an equality of ordinary size may be from 0, as in pymoo and CEC 2006."""
+_ORDINARY = 0.1
+_LOPSIDED = 1e-3
+"""An equality's size is at least this share of its larger side, or of 1 if that is less."""
+
+
+class Ranking:
+    """Puts evaluations that have a value first, then goes by violation, and then by value.
+
+    An equality's size is how far its values have reached on the side where they reach less: a
+    volume can exceed 33 ml by litres, but falls short of it by 33 ml at most. Unless the user gives
+    tolerances, an equality of a size under 0.1 is met within 1e-4 of that size. Sizes only grow, so
+    a point that was feasible stays so.
+
+    Attributes
+    ----------
+    tolerances
+        For the equalities.
+    is_settled
+        Whether the tolerances can grow no more.
+    """
+
+    def __init__(self, constraint_tol: float | tuple[float, ...] | None = None) -> None:
+        self.is_settled = constraint_tol is not None
+        self.tolerances: Floats = np.array(constraint_tol or 0.0, ndmin=1)
+        self._reach: Any = 0.0
+
+    def check(self, equalities: int) -> None:
+        """Refuse tolerances that do not pair up with so many equalities."""
+        if len(self.tolerances) not in (1, equalities):
+            raise ValueError(
+                f"constraint_tol has {len(self.tolerances)} numbers, but the equalities number "
+                f"{equalities}. Give one for all, or one for each."
+            )
+
+    def observe(self, told: Evaluations) -> bool:
+        """Learn the equalities' sizes, and say whether a tolerance may have grown."""
+        if self.is_settled or told.equalities is None:
+            return False
+        sides = np.fmax.reduce([told.equalities, -told.equalities], axis=1)
+        if not (sides > self._reach).any():
+            return False
+        self._reach = np.fmax(self._reach, sides)
+        lesser, greater = np.sort(self._reach, axis=0)
+        sizes = np.maximum(lesser, _LOPSIDED * np.minimum(greater, 1.0))
+        self.tolerances = EQUALITY_TOLERANCE * np.where(sizes < _ORDINARY, sizes, 1.0)
+        self.is_settled = bool((sizes >= _ORDINARY).all())
+        return True
+
+    def violations(self, told: Evaluations) -> Floats:
+        """The most by which each point breaks a constraint: 0 if it is feasible, inf if unknown."""
+        return misses(told, self.tolerances)
+
+    def scores(self, told: Evaluations) -> Floats:
+        """Each point's value if it is feasible, and +inf if it is not."""
+        values = told.objectives[:, 0]
+        if told.inequalities is None and told.equalities is None:
+            return values
+        return np.where(self.violations(told) > 0, math.inf, values)
+
+    def order(self, told: Evaluations) -> Indices:
+        """The rows, best first. Of equals, the earlier comes first."""
+        return np.lexsort(self._keys(told)[::-1])
+
+    def key(self, one: Evaluations) -> tuple[Any, ...]:
+        """What one evaluation is sorted by."""
+        return tuple(column.item() for column in self._keys(one))
+
+    def _keys(self, told: Evaluations) -> list[Any]:
+        failed, violations = told.failed, self.violations(told)
+        if told.inequalities is None and told.equalities is None:
+            violations[failed] = math.inf
+        return [failed, violations, np.where(failed, math.inf, told.objectives[:, 0])]
+
+
+def misses(told: Evaluations, tolerances: Any = 0.0) -> Floats:
+    """The most by which each point misses a constraint, but for equalities within `tolerances`."""
+    worst = np.zeros(len(told))
+    if told.inequalities is not None:
+        worst = told.inequalities.max(axis=1, initial=0.0)
+    if told.equalities is not None:
+        distances = np.abs(told.equalities)
+        distances[distances <= tolerances] = 0.0
+        worst = np.maximum(worst, distances.max(axis=1, initial=0.0))
+    return np.fmin(worst, math.inf) + 0.0
+
+
+def parse_tolerance(given: Any) -> float | tuple[float, ...] | None:
+    """Check a user's `constraint_tol`."""
+    if given is None:
+        return None
+    try:
+        numbers = np.asarray(given)
+        is_good = numbers.dtype.kind in "fiu" and numbers.ndim < 2 and numbers.size > 0
+    except ValueError:
+        is_good = False
+    if not (is_good and ((numbers >= 0) & (numbers < math.inf)).all()):
+        raise ValueError(
+            "constraint_tol must be a number of 0 or more, or one for each equality; got "
+            f"{given!r:.80}."
+        )
+    return tuple(numbers.astype(float).tolist()) if numbers.ndim else float(numbers)

@@ -1,0 +1,83 @@
+"""A whole run, from the arguments that `minimize` documents."""
+
+import contextlib
+import copy
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from .._algorithms.registry import lookup
+from .._problem.objective import Objective
+from .._search.log import Log
+from .earlier import is_own_log
+from .loop import Limits, Loop, Observer
+from .resume import resume
+from .signals import catching_sigterm
+from .start import describe, start, warn_if_begun
+from .workers import open_workers
+
+
+def solve(
+    f: Callable[..., Any],
+    bounds: Any,
+    method: str,
+    budget: float,
+    seed: Any,
+    *,
+    several: bool,
+    x0: Any = None,
+    evaluated: Any = None,
+    args: Any = (),
+    vectorized: bool = False,
+    options: Mapping[str, Any] | None = None,
+    target: float | None = None,
+    tol: float | None = None,
+    max_time: float | None = None,
+    timeout: float | None = None,
+    workers: Any = 1,
+    callback: Callable[[Any], Any] | None = None,
+    progress: bool = False,
+    checkpoint: Any = None,
+    log: Any = None,
+    **of_problem: Any,
+) -> Any:
+    """`several` says whether the caller is for several objectives. `of_problem` describe it."""
+    problem, earlier = describe(bounds, x0, evaluated, log, **of_problem)
+    if problem.columns.objectives > 1 and not several:
+        raise ValueError(f"outputs has {problem.columns.objectives} objectives: call pareto.")
+    objective = Objective(f, vectorized, args, problem)
+    objective.is_timed = log is not None
+    sign = 1.0 if problem.outputs is None else problem.outputs.signs.item(0)
+    loop = Loop(objective, Limits(target, max_time, sign), callback)
+    chosen = lookup(method)
+    # Building a search may draw from a generator, and a checkpoint names it by its first state.
+    first_seed = seed if checkpoint is None else copy.deepcopy(seed)
+    run = fresh = start(chosen, problem, budget, seed, options, evaluated=earlier)
+    run.stop_when_settled(tol)
+    observers: list[Observer] = []
+    with contextlib.ExitStack() as stack:
+        pool = stack.enter_context(open_workers(workers, objective, timeout))
+        if log is not None:
+            run.log = Log(log, problem, run.budget)
+        if checkpoint is not None:
+            stack.enter_context(catching_sigterm())
+            # A function cannot be told from another one, but a benchmark has a name to go by.
+            settings = {
+                "problem": getattr(f, "name", None) if hasattr(f, "optimum_value") else None
+            }
+            if is_own_log(evaluated, log):
+                settings["evaluated"] = "log"
+            elif earlier is not None:
+                settings["evaluated"] = earlier.digest
+            store, run = resume(checkpoint, run, chosen, options, first_seed, problem, settings)
+            run.stop_when_settled(tol)
+            observers.append(store)
+        if run is fresh and run.log is not None and not is_own_log(evaluated, log):
+            warn_if_begun(run.log)
+        if pool is not None:
+            run.ask_whole_batches()
+        if progress:
+            from .progress import Progress
+
+            bar = Progress(chosen.name, run.budget, run.nfev)
+            observers.append(stack.enter_context(contextlib.closing(bar)))
+        return loop.drive(run, pool, observers)
