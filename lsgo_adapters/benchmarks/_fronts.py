@@ -44,10 +44,10 @@ class Reference:
         return self.find_hypervolume() if self.find_hypervolume else None
 
 
-def plane(objectives: int) -> Floats:
-    """The finest lattice of at most `POINTS` points that sum to 1 (Das and Dennis, 1998)."""
+def plane(objectives: int, most: int = POINTS) -> Floats:
+    """The finest lattice of at most `most` points that sum to 1 (Das and Dennis, 1998)."""
     steps = 1
-    while math.comb(steps + objectives, objectives - 1) <= POINTS:
+    while math.comb(steps + objectives, objectives - 1) <= most:
         steps += 1
     places = steps + objectives - 1
     bars = np.array(list(itertools.combinations(range(places), objectives - 1)))

@@ -26,14 +26,16 @@ def _all_inside(points: Floats, lower: Floats, upper: Floats) -> bool:
 
 
 @kernel()
-def _clean_and_find_least(values: Floats) -> int:
-    least = 0
+def _clean(values: Floats) -> tuple[int, int]:
+    """Make +inf of what is not finite. Gives the row of the least value, and how many were."""
+    least = lost = 0
     for row in range(values.size):
         if not math.isfinite(values[row]):
             values[row] = np.inf
+            lost += 1
         if values[row] < values[least]:
             least = row
-    return least
+    return least, lost
 
 
 class Counter:
@@ -41,7 +43,18 @@ class Counter:
 
     A point outside the box, or with a fraction for an `integer` variable, costs an evaluation but
     is not evaluated. Its value is +inf, as is any value that is not finite.
+
+    Attributes
+    ----------
+    failed, cause
+        How many points were evaluated and gave no finite value, and why the last did, if known.
+    overhead
+        The seconds, on the clock and of CPU, that judging has taken: no part of a run's time.
     """
+
+    objectives = 1
+    cause = ""
+    overhead = (0.0, 0.0)
 
     def __init__(
         self,
@@ -56,6 +69,7 @@ class Counter:
         self.budget = budget
         self.used = 0
         self.outside = 0
+        self.failed = 0
         self.best = math.inf
         self.best_point: Floats | None = None
         self._evaluate = evaluate
@@ -74,9 +88,22 @@ class Counter:
 
     def __call__(self, x: Any) -> Any:
         """The value of one point, or the values of rows."""
-        return float(self.rows([x])[0]) if np.ndim(x) == 1 else self.rows(x)
+        if np.ndim(x) != 1:
+            return self.rows(x)
+        value = self.rows([x])[0]
+        return value if self.objectives > 1 else float(value)
 
     def rows(self, points: Any) -> Floats:
+        return self._charge(points)
+
+    def best_at(self, mark: int) -> float:
+        """The best of the first `mark` values; a contestant that stopped early keeps its best."""
+        return self._best_at.get(mark, self.best)
+
+    def close(self) -> None:
+        """The contestant has ended."""
+
+    def _charge(self, points: Any) -> Any:
         points = np.ascontiguousarray(points, np.float64)
         if points.shape[1:] != self._point_shape:
             raise ValueError(
@@ -87,24 +114,30 @@ class Counter:
             raise BudgetSpent
         return self._spend(points)
 
-    def best_at(self, mark: int) -> float:
-        """The best of the first `mark` values; a contestant that stopped early keeps its best."""
-        return self._best_at.get(mark, self.best)
-
-    def _spend(self, points: Floats) -> Floats:
+    def _spend(self, points: Floats) -> Any:
         if not len(points):
             return np.empty(0)
-        if not len(self._integer) and _all_inside(points, self._least, self._most):
-            values = self._values(points)
+        inside = self._inside(points)
+        if inside is None:
+            values, outside = self._values(points), 0
         else:
-            inside = ((points >= self._least) & (points <= self._most)).all(axis=1)
-            inside &= (points[:, self._integer] == np.rint(points[:, self._integer])).all(axis=1)
-            self.outside += len(points) - int(inside.sum())
-            values = np.full(len(points), np.inf)
+            values, outside = np.full(len(points), np.inf), int((~inside).sum())
             if inside.any():
                 values[inside] = self._values(points[inside])
-        self._credit(points, values, _clean_and_find_least(values))
+        least, lost = _clean(values)
+        if lost:
+            self.outside += outside
+            self.failed += lost - outside
+        self._credit(points, values, least)
         return values
+
+    def _inside(self, points: Floats) -> NDArray[np.bool_] | None:
+        """Which points may be evaluated, or None if all may."""
+        if not len(self._integer) and _all_inside(points, self._least, self._most):
+            return None
+        inside = ((points >= self._least) & (points <= self._most)).all(axis=1)
+        inside &= (points[:, self._integer] == np.rint(points[:, self._integer])).all(axis=1)
+        return None if inside.all() else inside
 
     def _values(self, points: Floats) -> Floats:
         values = np.array(self._evaluate(points), np.float64)

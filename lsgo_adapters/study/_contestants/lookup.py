@@ -11,7 +11,7 @@ from ..._algorithms import registry
 from ..._support.messages import require, unknown
 from ..._support.options import normalise_name, parse_number
 from . import baselines, ours
-from .trial import FEATURES, Contestant
+from .trial import FEATURES, OFFERS, Contestant, Trial
 
 
 def resolve(text: str, options: dict[str, Any], via: str | None) -> tuple[str, dict[str, Any]]:
@@ -23,14 +23,19 @@ def resolve(text: str, options: dict[str, Any], via: str | None) -> tuple[str, d
         return name, {key: configured[key] for key in sorted(options)}
     if via is not None:
         raise ValueError(f"`via` is for this library's own methods, and {name} is not one.")
-    known = list(inspect.signature(baseline.start).parameters)[1:]
+    known = dict(list(inspect.signature(baseline.start).parameters.items())[1:])
     for key in options:
         if key not in known:
             raise ValueError(unknown(f"option of {name}", key, known))
-    return name, {
-        key: parse_number(f"{key} of {name}", value, whole=True, minimum=5, maximum=10**6)
-        for key, value in options.items()
-    }
+    return name, {key: _option(name, known[key], value) for key, value in options.items()}
+
+
+def _option(baseline: str, option: inspect.Parameter, value: Any) -> Any:
+    what = f"{option.name} of {baseline}"
+    if option.annotation in (float, float | None):
+        return float(parse_number(what, value, above=0))
+    least = 5 if option.name == "pop_size" else 1
+    return parse_number(what, value, whole=True, minimum=least, maximum=10**6)
 
 
 def _canonical_name(text: str) -> str:
@@ -45,7 +50,7 @@ def _canonical_name(text: str) -> str:
         raise ValueError(unknown("nevergrad optimizer", optimizer, names))
     names = [*registry.METHODS, *baselines.BASELINES]
     for name in names:
-        if name.lower() == normalise_name(text):
+        if normalise_name(name) == normalise_name(text):
             return name
     raise ValueError(unknown("algorithm", text, [*names, f"nevergrad:{optimizer or 'NAME'}"]))
 
@@ -66,6 +71,21 @@ def honours(method: str, via: str | None) -> Collection[str]:
     return ours.HONOURED_VIA.get(via or "", FEATURES)
 
 
+def takes(method: str, via: str | None) -> Collection[str]:
+    """What a built-in algorithm can use of a problem's offers."""
+    if baseline := baselines.find(method):
+        return baseline.takes
+    uses = () if via else getattr(registry.lookup(method), "uses", ())
+    return [
+        offer for offer, use in zip(OFFERS, ("residuals", "gradient"), strict=True) if use in uses
+    ]
+
+
+def needs(method: str) -> str | None:
+    """The feature or the offer without which a built-in algorithm cannot run."""
+    return baseline.needs if (baseline := baselines.find(method)) else None
+
+
 def require_packages(method: str, via: str | None) -> None:
     if baseline := baselines.find(method):
         require(baseline.module, baseline.extra)
@@ -75,10 +95,10 @@ def require_packages(method: str, via: str | None) -> None:
         importlib.import_module(f"lsgo_adapters.{via or 'nevergrad'}")
 
 
-def load(method: str, options: dict[str, Any], via: str | None) -> Contestant:
+def load(method: str, options: dict[str, Any], via: str | None, trial: Trial) -> Contestant:
     """Import and compile what the algorithm needs, so that none of that is in a run's time."""
     require_packages(method, via)
     if baseline := baselines.find(method):
         return functools.partial(baseline.run, options)
-    ours.warm_up(method)
+    ours.warm_up(method, trial.counter.objectives > 1, trial.given)
     return functools.partial(ours.VIA[via] if via else ours.natively, method, options)

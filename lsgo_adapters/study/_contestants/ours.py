@@ -2,43 +2,73 @@
 
 import contextlib
 import functools
-from typing import Any
+import warnings
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 
 import lsgo_adapters as lsgo
 
+from ..._support.types import Floats
 from .baselines import arena, deap, nevergrad, pymoo
+from .fronts import FrontCounter
+from .recorded import RecordCounter
 from .trial import FEATURES, Trial
 
 
 @functools.cache
-def warm_up(method: str) -> None:
-    """Compile the method's kernels."""
+def warm_up(method: str, several: bool, given: tuple[str, ...]) -> None:
+    """Compile the kernels that the method needs on this kind of problem."""
+
+    def evaluate(points: Floats) -> Any:
+        residuals = points.cumsum(axis=1) - 1
+        values = np.abs(residuals).sum(axis=1)
+        if several:
+            return np.column_stack([values, np.abs(points).sum(axis=1)])
+        if "residuals" in given:
+            return residuals
+        return (values, np.sign(residuals) @ np.tri(6)) if given else values
+
+    kind = _kind(2 if several else 1, given[:1])
     # A fault here will come again in the run itself, where it is recorded.
-    with contextlib.suppress(Exception):
-        lsgo.minimize(
-            lambda points: np.abs(points.cumsum(axis=1) - 1).sum(axis=1),
-            [(-2, 3)] * 6,
-            method=method,
-            budget=3000,
-            seed=0,
-            vectorized=True,
-        )
+    with contextlib.suppress(Exception), warnings.catch_warnings(action="ignore"):
+        kind(evaluate, [(-2, 3)] * 6, method, 3000, 0, vectorized=True)
 
 
 def natively(method: str, options: dict[str, Any], trial: Trial) -> None:
-    lsgo.minimize(
-        trial.counter.rows,
-        trial.counter.bounds,
-        method=method,
-        budget=trial.counter.budget,
-        seed=trial.seed,
+    counter, keywords = trial.counter, dict(trial.keywords)
+    if isinstance(counter, FrontCounter):
+        keywords["size"] = counter.judge.size
+    _kind(counter.objectives, trial.given)(
+        functools.partial(_with_derivatives, trial) if trial.given else counter.rows,
+        counter.bounds,
+        method,
+        counter.budget,
+        trial.seed,
         vectorized=True,
         x0=trial.x0,
         options=options,
-        **trial.keywords,
+        **keywords,
     )
+
+
+def _kind(objectives: int, given: tuple[str, ...]) -> Callable[..., object]:
+    """What a user would call."""
+    if objectives > 1:
+        return cast(Any, lsgo).pareto
+    outputs = "residuals" if "residuals" in given else None
+    return functools.partial(lsgo.minimize, outputs=outputs, jac="jac" in given)
+
+
+def _with_derivatives(trial: Trial, points: Floats) -> Any:
+    counter = cast(RecordCounter, trial.counter)
+    told = counter.told(points)
+    of_residuals = "residuals" in trial.given
+    first = (
+        counter.values_of(told) if told.residuals is None or not of_residuals else told.residuals
+    )
+    return (first, counter.slopes(told, of_residuals)) if "jac" in trial.given else first
 
 
 def _in_pymoo(method: str, options: dict[str, Any], trial: Trial) -> None:
@@ -101,5 +131,8 @@ def _in_scipy(method: str, options: dict[str, Any], trial: Trial) -> None:
 
 
 VIA = {"pymoo": _in_pymoo, "deap": _in_deap, "nevergrad": _in_nevergrad, "scipy": _in_scipy}
-#: The hosts that are not given all of a problem's features.
-HONOURED_VIA = {"pymoo": set(FEATURES) - {"constraints"}, "nevergrad": {"x0"}}
+#: The features of a problem that each host is given.
+HONOURED_VIA = {host: set(FEATURES) - {"objectives"} for host in VIA} | {
+    "pymoo": set(FEATURES) - {"constraints", "objectives"},
+    "nevergrad": {"x0"},
+}

@@ -1,11 +1,13 @@
 """A user's own optimiser as a contestant."""
 
 import copy
+import functools
 import inspect
 from typing import Any
 
 from ..._support.messages import unknown
-from .trial import FEATURES, Trial
+from .recorded import RecordCounter
+from .trial import FEATURES, OFFERS, Trial
 
 _ARGUMENTS = ("f", "bounds", "budget", "seed")
 
@@ -32,9 +34,19 @@ def honours(optimiser: Any) -> set[str]:
     return named | {"missing bounds"} if "x0" in named else named
 
 
+def takes(optimiser: Any) -> set[str]:
+    """The offers of a problem that the optimiser has a keyword for."""
+    return set(_keywords(optimiser)) & set(OFFERS)
+
+
 def run(optimiser: Any, options: dict[str, Any], trial: Trial) -> None:
     counter = trial.counter
-    keywords = _offered(optimiser, {"x0": copy.copy(trial.x0), **trial.keywords})
+    values = {"x0": copy.copy(trial.x0), "objectives": counter.objectives, **trial.keywords}
+    if isinstance(counter, RecordCounter):
+        jac = functools.partial(counter.jac, of_residuals="residuals" in trial.given)
+        offers = {"residuals": counter.residuals, "jac": jac}
+        values |= {name: offers[name] for name in trial.given}
+    keywords = _offered(optimiser, values)
     optimiser(counter, counter.bounds, counter.budget, trial.seed, **keywords | options)
 
 
@@ -48,6 +60,6 @@ def _offered(optimiser: Any, values: dict[str, Any]) -> dict[str, Any]:
     return {
         name: values.get(name)
         for name in _keywords(optimiser)
-        if name in FEATURES
+        if name in (*FEATURES, *OFFERS, "constraint_tol")
         and (values.get(name) is not None or parameters[name].default is inspect.Parameter.empty)
     }

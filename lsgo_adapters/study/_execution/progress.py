@@ -11,10 +11,12 @@ from rich.text import Text
 from ..._support.messages import count
 from .._spec.plan import PlannedRun
 from .._storage.folder import StoredStudy
-from .._storage.records import Record
+from .._storage.records import Record, failed_evaluations
 
 #: Seconds between lines where the output is a log and not a terminal.
 _LOG_INTERVAL = 20
+#: A run in which this share of the evaluations failed is named at once. The report counts all.
+_MANY = 0.1
 
 
 class Forecast:
@@ -79,8 +81,10 @@ class Display:
 
     def advance(self, task: PlannedRun, record: Record) -> None:
         if record["status"] != "ok":
-            run = f"{task.algorithm.label} on {task.problem.label}, run {task.run}"
-            self._console.print(Text(f"Failed: {run}. {record['message']}", "red"), soft_wrap=True)
+            self._console.print(Text(f"Failed: {task}. {record['message']}", "red"), soft_wrap=True)
+        elif record.get("failed", 0) >= _MANY * record["evaluations"]:
+            warning = f"{task}: {failed_evaluations(record)}"
+            self._console.print(Text(warning, "yellow"), soft_wrap=True)
         self._done += 1
         self._forecast.add(task, record.get("seconds") or record.get("time_limit") or 0.0)
         now = time.monotonic()

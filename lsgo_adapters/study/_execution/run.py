@@ -6,21 +6,21 @@ import random
 import time
 import traceback
 import warnings
+from collections.abc import Iterable
 
 import numpy as np
 
-from ..._problem.chart import Chart
-from ..._support.types import Floats
 from .._contestants import lookup, users
-from .._contestants.constrained import ConstrainedCounter
-from .._contestants.counter import BudgetSpent, Counter, NoisyCounter
+from .._contestants.counter import BudgetSpent
+from .._contestants.fronts import FrontCounter
 from .._contestants.hits import LEVELS, Hits
+from .._contestants.recorded import RecordCounter
 from .._contestants.trial import Contestant, Trial
 from .._spec import user_code
-from .._spec.plan import Algorithm, PlannedRun
-from .._spec.problems import LoadedProblem, load
+from .._spec.plan import PlannedRun
 from .._storage import records
-from .._storage.records import FinishedRun
+from .._storage.records import FinishedRun, Record
+from . import setting
 
 
 def failure(task: PlannedRun, status: str, message: str, details: str | None = None) -> FinishedRun:
@@ -30,40 +30,11 @@ def failure(task: PlannedRun, status: str, message: str, details: str | None = N
     return FinishedRun(record | records.environment(task), traceback=details)
 
 
-def _contestant(algorithm: Algorithm) -> Contestant:
+def _contestant(task: PlannedRun, trial: Trial) -> Contestant:
+    algorithm = task.algorithm
     if algorithm.source is None:
-        return lookup.load(algorithm.method, algorithm.options, algorithm.via)
+        return lookup.load(algorithm.method, algorithm.options, algorithm.via, trial)
     return functools.partial(users.run, user_code.load(algorithm.source), algorithm.options)
-
-
-def _start(task: PlannedRun, problem: LoadedProblem) -> Floats | None:
-    if problem.x0 is not None or task.start == "own":
-        return problem.x0
-    variables = problem.variables
-    chart = None if variables.are_plain else Chart(variables)
-    box = chart.cube if chart else variables.box
-    # A stream of its own, or a contestant that draws from the seed would draw the point again.
-    rng = np.random.default_rng([task.seed, 1])
-    point = box.centre if task.start == "centre" else box.sample(rng, 1)[0]
-    return chart.outward(point) if chart else point
-
-
-def _trial(task: PlannedRun, marks: list[int], hits: Hits) -> Trial:
-    problem = load(task.problem.name, task.problem.source)
-    x0, keywords = _start(task, problem), dict(problem.keywords)
-    # A user's function may be costly or keep count, so it gets no call beyond the budget.
-    warm_up = problem.evaluate if task.problem.source is None else lambda points: [0.0]
-    Counter(warm_up, problem.bounds, 1, [])(np.nan_to_num(problem.variables.low))
-    rules = problem.bounds, task.problem.budget, marks, hits, problem.variables.integer
-    counter: Counter
-    if problem.constraint_kinds:
-        counter = ConstrainedCounter(problem.evaluate, *rules)
-        keywords["constraints"] = counter.constraints(problem.constraint_kinds)
-    elif problem.noise_free is not None:
-        counter = NoisyCounter(problem.noise_free, problem.evaluate, *rules)
-    else:
-        counter = Counter(problem.evaluate, *rules)
-    return Trial(counter, task.seed, x0, keywords)
 
 
 class ReadyRun:
@@ -71,11 +42,9 @@ class ReadyRun:
 
     def __init__(self, task: PlannedRun) -> None:
         self._task = task
-        problem = task.problem
-        self._contestant = _contestant(task.algorithm)
-        self._marks = records.trace_marks(problem.budget)
-        self._hits = Hits(problem.optimum or 0.0, problem.targets)
-        self._trial = _trial(task, [*self._marks, *problem.milestones], self._hits)
+        self._hits = Hits(task.problem.offset, task.problem.targets)
+        self._trial = setting.trial(task, self._hits)
+        self._contestant = _contestant(task, self._trial)
         source = task.algorithm.source
         takes_x0 = source is None or "x0" in users.honours(user_code.load(source))
         self._starts_apart = self._trial.x0 is not None and not takes_x0
@@ -94,25 +63,48 @@ class ReadyRun:
             if counter.used < counter.budget:
                 raise
         wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+        times = {"cpu": cpu - counter.overhead[1], "seconds": wall - counter.overhead[0]}
+        counter.close()
         if not math.isfinite(counter.best):
-            reason = f"{counter.used:,} evaluations, {counter.outside:,} of them outside the box"
-            wanted = "feasible point" if "constraints" in task.problem.features else "finite value"
-            return failure(task, "error", f"No {wanted} in {reason}.")
-        optimum = task.problem.optimum or 0.0
-        unusual = [target for target in task.problem.targets if target not in LEVELS]
-        record = records.describe(task) | {
-            "status": "ok",
-            "errors": [counter.best_at(mark) - optimum for mark in task.problem.milestones],
-            "evaluations": counter.used,
-            **({"outside": counter.outside} if counter.outside else {}),
-            **({"own_start": True} if self._starts_apart else {}),
-            "cpu": round(cpu, 4),
-            "seconds": round(wall, 4),
-            "trace": [counter.best_at(mark) - optimum for mark in self._marks],
+            return failure(task, "error", self._why_nothing_was_found())
+        times = {name: round(seconds, 4) for name, seconds in times.items()}
+        record = records.describe(task) | self._findings() | times | records.environment(task)
+        return FinishedRun(record, counter.best_point)
+
+    def _why_nothing_was_found(self) -> str:
+        counter = self._trial.counter
+        wanted = (
+            "feasible point" if "constraints" in self._task.problem.features else "finite value"
+        )
+        reason = f"{counter.used:,} evaluations, {counter.outside:,} of them outside the box"
+        reason += f" and {counter.failed:,} failed" * bool(counter.failed)
+        return records.public_text(f"No {wanted} in {reason}. {counter.cause}")
+
+    def _findings(self) -> Record:
+        problem, counter = self._task.problem, self._trial.counter
+
+        def errors(marks: Iterable[int]) -> list[float]:
+            return [counter.best_at(mark) - problem.offset for mark in marks]
+
+        if_any = {
+            "outside": counter.outside,
+            "failed": counter.failed,
+            "cause": records.public_text(counter.cause),
+            "own_start": self._starts_apart,
+            "given": list(self._trial.given),
+            "loose": isinstance(counter, RecordCounter) and counter.is_too_lenient,
             "hits": self._hits.found,
-            **({"targets": unusual} if unusual else {}),
+            "targets": [target for target in problem.targets if target not in LEVELS],
         }
-        return FinishedRun(record | records.environment(task), counter.best_point)
+        if isinstance(counter, FrontCounter) and problem.indicator:
+            if_any["front"] = records.rounded_front(counter.front, problem.indicator)
+        return {
+            "status": "ok",
+            "errors": errors(problem.milestones),
+            "evaluations": counter.used,
+            "trace": errors(records.trace_marks(problem.budget)),
+            **{name: value for name, value in if_any.items() if value},
+        }
 
 
 _ready: list[ReadyRun] = []

@@ -85,6 +85,7 @@ def run_missing(
 def _run(
     tasks: list[PlannedRun], jobs: int, scheduler: str | None, store: Store, display: Display
 ) -> None:
+    tasks = [replace(task, log=store.log_of(task)) if task.problem.log else task for task in tasks]
     if scheduler is None:
         outcomes = workers.run_locally(tasks, jobs)
     else:
@@ -103,7 +104,15 @@ def _refuse_to_ignore(algorithm: Algorithm, study: Study) -> None:
         honoured = users.honours(user_code.load(algorithm.source))
         remedy = " Your own optimiser needs a keyword of that name, or x0 for missing bounds."
     for problem in filter(algorithm.runs_on, study.problems):
+        needed = lookup.needs(algorithm.method)
+        if needed and needed not in {*problem.features, *problem.offers} - {*algorithm.withheld}:
+            what = "several objectives" if needed == "objectives" else f"{needed} = true"
+            raise ValueError(
+                f"{algorithm.label} is for problems with {what}, and {problem.label} is none: "
+                "give it a list of the other `problems`."
+            )
         if ignored := [feature for feature in problem.features if feature not in honoured]:
+            ignored = [f"several {word}" if word == "objectives" else word for word in ignored]
             raise ValueError(
                 f"{algorithm.label} cannot honour the {' or '.join(ignored)} of {problem.label}: "
                 f"leave it out, or give it a list of the other `problems`.{remedy}"

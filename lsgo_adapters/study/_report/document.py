@@ -115,7 +115,7 @@ def figure(value: float | None, form: str = ".2e", bold: bool = False) -> Entry:
     if value is None or math.isnan(value):
         return BLANK
     if math.isinf(value):
-        return Entry("∞", math.inf)
+        return Entry("∞" if value > 0 else "−∞", value)
     return Entry("0" if value == 0 and form.endswith("e") else format(value, form), value, bold)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ..._support.moved import forward
+from .._contestants.judge import Indicator
 
 __getattr__ = forward(__name__)
 
@@ -48,6 +49,23 @@ class Case:
     targets: tuple[float, ...] = ()
     #: What a contestant must honour here beyond a box, such as "constraints".
     features: tuple[str, ...] = ()
+    #: Whether the one objective is maximised. `optimum` is in the user's sign all the same.
+    maximize: bool = False
+    indicator: Indicator | None = None
+    #: "residuals", "jac" or both, for the contestants that take them.
+    offers: tuple[str, ...] = ()
+    #: Whether each run's evaluations are written to a file.
+    log: bool = False
+
+    @property
+    def offset(self) -> float:
+        """What is taken from a value, which is to be minimised, to make it an error."""
+        return (self.optimum or 0.0) * (-1 if self.maximize else 1)
+
+    @property
+    def sign(self) -> int:
+        """An error is always the less the better. Times this, it is as a report shows it."""
+        return -1 if self.maximize and self.optimum is None else 1
 
     @property
     def suite(self) -> str:
@@ -68,6 +86,8 @@ class Algorithm:
     source: UserObject | None = None
     #: Today's revision of the method, unless a folder holds this label's runs of another.
     revision: int = 1
+    #: What it is not given, though a problem offers it.
+    withheld: tuple[str, ...] = ()
 
     def runs_on(self, problem: Case) -> bool:
         return self.problems is None or problem.label in self.problems
@@ -83,10 +103,15 @@ class PlannedRun:
     study_seed: int
     time_limit: float | None
     start: Start
+    #: The file for its evaluations, if the study asks for one.
+    log: Path | None = None
 
     @property
     def seed(self) -> int:
         return run_seed(self.study_seed, self.problem.name, self.run)
+
+    def __str__(self) -> str:
+        return f"{self.algorithm.label} on {self.problem.label}, run {self.run}"
 
 
 @dataclass(frozen=True)

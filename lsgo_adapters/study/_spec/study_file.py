@@ -1,13 +1,18 @@
 """Reading a study file. Everything that can be wrong with it is refused here, before any run."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast, get_args
 
 from ..._support.messages import unknown
 from ...benchmarks import _names
 from .._contestants import lookup, ours, users
+from .._contestants.judge import Indicator
+from .._contestants.trial import OFFERS
 from . import own_problem, typed, user_code
+from .loaded import LoadedProblem
 from .plan import Algorithm, Case, Start, Study, UserObject
 from .problems import load
 
@@ -15,16 +20,32 @@ QUICKSTART = Path(__file__).with_name("quickstart.toml")
 DEFAULT_MILESTONES = ("4%", "20%", "100%")
 MAX_BUDGET = 10**12
 MAX_RUNS = 10**6
+MAX_SIZE = 10**5
 
 #: Keys that a study sets for all of its problems, and that a problem may set for itself.
-_SHARED_KEYS = ("budget", "milestones", "targets", "zero_below")
+_SHARED_KEYS = (
+    "budget",
+    "milestones",
+    "targets",
+    "zero_below",
+    "size",
+    "log",
+    *OFFERS,
+    "evaluated",
+)
 _STUDY_KEYS = ("name", "problems", "algorithms", "runs", "seed", "reference", "time_limit")
-_ALGORITHM_KEYS = ("method", "label", "options", "via", "problems")
+_ALGORITHM_KEYS = ("method", "label", "options", "via", "problems", *OFFERS)
+_SIZE_UNUSED = "size is how many points of a front are judged, but {} several objectives."
 
 
 def usual_zero(problem: str) -> float:
     """The error under which the problem's suite counts it as solved."""
     return 1e-8 if problem.startswith(("cec2017:", "bbob:", "bbob-largescale:")) else 0.0
+
+
+def usual_size(problem: str, objectives: int) -> int:
+    """How many points of a front are judged: on LSMOP, as many as in the published figures."""
+    return 153 if problem.startswith("lsmop") and objectives == 3 else 100
 
 
 def find(name: str | Path) -> Path:
@@ -57,9 +78,13 @@ def parse(given: Mapping[str, Any], folder: Path, default_name: str = "study") -
         for entry in typed.items(keys["problems"])
         for problem in _read_problems(entry, shared, folder)
     ]
-    _refuse_twins("problem", problems, [(p.name, p.digest, p.budget) for p in problems])
+    _refuse_twins(
+        "problem", problems, [(p.name, p.digest, p.budget, p.offers, p.indicator) for p in problems]
+    )
+    if "size" in keys and not any(problem.indicator for problem in problems):
+        raise ValueError(_SIZE_UNUSED.format("no problem of this study has"))
     algorithms = [_read_algorithm(e, problems, folder) for e in typed.items(keys["algorithms"])]
-    settings = [(a.method, a.via, a.options, a.digest) for a in algorithms]
+    settings = [(a.method, a.via, a.options, a.digest, a.withheld) for a in algorithms]
     _refuse_twins("algorithm", algorithms, settings)
     labels = [algorithm.label for algorithm in algorithms]
     published, published_files = _published(keys.get("published", True), folder)
@@ -87,21 +112,27 @@ def parse(given: Mapping[str, Any], folder: Path, default_name: str = "study") -
 
 
 def _read_problems(entry: Any, shared: dict[str, Any], folder: Path) -> Iterator[Case]:
-    known = ("problem", "label", *_SHARED_KEYS, *own_problem.KEYS)
-    keys = shared | _entry(entry, known, "problem")
+    known = list(dict.fromkeys(("problem", "label", *_SHARED_KEYS, *own_problem.KEYS)))
+    its_own = _entry(entry, known, "problem")
+    keys = shared | its_own
     settings = own_problem.read(keys)
     if "command" in settings:
         own: tuple[str, UserObject] | None = user_code.locate_command(folder, settings)
     else:
         own = user_code.locate(keys["problem"], folder, settings)
-    if settings and not own:
+    offers = tuple(offer for offer in OFFERS if offer in settings)
+    # A benchmark has residuals and gradients of its own, which `true` offers.
+    others = [key for key, value in settings.items() if key not in OFFERS or value is not True]
+    if others and not own:
         raise ValueError(
-            f"{next(iter(settings))} is for a function of your own, not for {keys['problem']}. "
+            f"{others[0]} is for a function of your own, not for {keys['problem']}. "
             'A dimension is part of the name, as in "generated:8@200".'
         )
     names, source = ([own[0]], own[1]) if own else (_names.parse(keys["problem"]), None)
     for name in names:
-        objective = load(name, source)
+        objective = load(name, source, offers)
+        if "size" in its_own and not objective.reference:
+            raise ValueError(_SIZE_UNUSED.format(f"{name} does not have"))
         budget = keys.get("budget", objective.budget)
         if budget is None:
             raise ValueError(f"{name} has no budget of its own: add a line like budget = 100000.")
@@ -110,7 +141,7 @@ def _read_problems(entry: Any, shared: dict[str, Any], folder: Path) -> Iterator
         usual = objective.milestones if budget == objective.budget else DEFAULT_MILESTONES
         label = typed.text(keys.get("label", name), "A label")
         zero_below = keys.get("zero_below", usual_zero(name))
-        yield Case(
+        problem = Case(
             label=f"{label} {name}" if "label" in keys and len(names) > 1 else label,
             name=name,
             dimension=dimension,
@@ -121,8 +152,36 @@ def _read_problems(entry: Any, shared: dict[str, Any], folder: Path) -> Iterator
             digest=source.digest if source else None,
             source=source,
             features=objective.features,
-            targets=_targets(keys.get("targets", [])),
+            maximize=objective.signs == (-1,),
+            indicator=_indicator(name, objective, keys),
+            offers=objective.offers,
+            log=_log(keys.get("log", False)),
         )
+        yield replace(problem, targets=_targets(keys.get("targets", []), problem))
+
+
+def _indicator(name: str, problem: LoadedProblem, keys: dict[str, Any]) -> Indicator | None:
+    if (reference := problem.reference) is None:
+        return None
+    objectives = len(problem.signs)
+    size = typed.whole(keys.get("size", usual_size(name, objectives)), "size", objectives, MAX_SIZE)
+    # A run is known by these, and their last digits can depend on the processor.
+    digits = [8 - math.floor(math.log10(span)) for span in reference.nadir - reference.ideal]
+    ideal, nadir = (
+        [round(end, kept) + 0.0 for end, kept in zip(corner.tolist(), digits, strict=True)]
+        for corner in (reference.ideal, reference.nadir)
+    )
+    kind: Any = "hypervolume" if reference.front is None else "igd"
+    return Indicator(kind, size, ideal, nadir, list(problem.signs))
+
+
+def _log(given: Any) -> bool:
+    if not typed.is_flag(given):
+        raise ValueError(
+            f"In a study log is true or false, not {given!r:.80}: each run gets a file of its own, "
+            "in local/logs."
+        )
+    return typed.flag(given, "log")
 
 
 def _milestones(given: Any, budget: int, dimension: int, problem: str) -> tuple[int, ...]:
@@ -158,6 +217,8 @@ def _read_algorithm(entry: Any, problems: list[Case], folder: Path) -> Algorithm
     options = typed.storable(dict(options), f"The options of {method}")
     listed = ", ".join(f"{key}={value}" for key, value in options.items())
     label = method + (f" ({listed})" if listed else "") + (f" via {via}" if via else "")
+    withheld = tuple(key for key in OFFERS if not typed.flag(keys.get(key, True), key))
+    label += f" without {' or '.join(withheld)}" * bool(withheld)
     return Algorithm(
         label=typed.text(keys.get("label", label), "A label"),
         method=method,
@@ -167,6 +228,7 @@ def _read_algorithm(entry: Any, problems: list[Case], folder: Path) -> Algorithm
         digest=source.digest if source else None,
         source=source,
         revision=lookup.revision(method),
+        withheld=withheld,
     )
 
 
@@ -217,8 +279,14 @@ def _start(given: Any) -> Start:
     return cast(Start, typed.choose("start", spelt, get_args(Start)))
 
 
-def _targets(given: Any) -> tuple[float, ...]:
-    return tuple(sorted({typed.number(t, "A target") for t in typed.items(given)}, reverse=True))
+def _targets(given: Any, problem: Case) -> tuple[float, ...]:
+    targets = {problem.sign * typed.number(target, "A target") for target in typed.items(given)}
+    if targets and problem.indicator:
+        raise ValueError(
+            f"{problem.label} has several objectives, so its error is read at milestones only, "
+            "and the time to a target is not known. Give it targets = [], and more milestones."
+        )
+    return tuple(sorted(targets, reverse=True))
 
 
 def _published(given: Any, folder: Path) -> tuple[bool, tuple[Path, ...]]:

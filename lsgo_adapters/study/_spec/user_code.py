@@ -80,6 +80,7 @@ def _files(source: UserObject) -> list[Path]:
     """The files of code. Others that a command names may be its output."""
     entries = source.settings.get("constraints", ())
     references = [entry["fun"] if isinstance(entry, dict) else entry for entry in entries]
+    references += [v for key in ("jac", "front") if isinstance(v := source.settings.get(key), str)]
     files = [_path(reference, source.folder) for reference in references]
     if source.reference is not None:
         return [_path(source.reference, source.folder), *files]

@@ -87,9 +87,9 @@ def _reason(record: Record, study: Study) -> str:
     """Why a run is no part of the study: the first way in which it differs."""
     name, label = record["problem"], record["algorithm"]
     settings = record["method"], record.get("via"), record.get("options", {})
-    algorithm = next(
-        (a for a in study.algorithms if (a.method, a.via, a.options) == settings), None
-    )
+    withheld = tuple(record.get("withheld", ()))
+    same = (a for a in study.algorithms if (a.method, a.via, a.options) == settings)
+    algorithm = next((a for a in same if a.withheld == withheld), None)
     if algorithm is None:
         relabelled = any(other.label == label for other in study.algorithms)
         return f"{label} has other settings" if relabelled else f"{label} is not in the study"
@@ -107,6 +107,8 @@ def _reason(record: Record, study: Study) -> str:
     reasons = {
         "problem_digest": f"the code or the keys of {name} have changed",
         "method_digest": f"the code of {algorithm.method} has changed",
+        "indicator": "the points or the reference that a front is judged by have changed",
+        "offers": "the keys residuals or jac have changed",
         "budget": "the budget has changed",
         "seed": "the seed has changed",
         "start": f'the start is now "{study.start}" and was "{record["start"]}"',

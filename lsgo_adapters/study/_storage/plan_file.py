@@ -10,6 +10,7 @@ from typing import Any
 
 from ..._support.files.atomic import write_atomically
 from ..._support.files.text import read_text
+from .._contestants.judge import Indicator
 from .._spec.plan import Algorithm, Case, Study
 from .._spec.study_file import usual_zero
 from . import records
@@ -38,7 +39,8 @@ def _seen_from(folder: Path, file: Path) -> str:
 
 def read_plan(path: Path) -> Study:
     def fields(entry: dict[str, Any]) -> dict[str, Any]:
-        return {k: tuple(v) if isinstance(v, list) else v for k, v in entry.items()}
+        found = {k: tuple(v) if isinstance(v, list) else v for k, v in entry.items()}
+        return found | ({"indicator": _indicator(entry)} if "indicator" in entry else {})
 
     try:
         plan = json.loads(read_text(path), object_hook=records.with_counts)
@@ -53,6 +55,10 @@ def read_plan(path: Path) -> Study:
         raise ValueError(f"Cannot read {path} ({error}): `lsgo compare` writes it again.") from None
 
 
+def _indicator(entry: dict[str, Any]) -> Indicator | None:
+    return Indicator(**entry["indicator"]) if entry.get("indicator") else None
+
+
 def implied_study(folder: Path, runs: list[Record]) -> Study:
     """Under each name, the settings of its last run."""
     problems = {
@@ -65,6 +71,9 @@ def implied_study(folder: Path, runs: list[Record]) -> Study:
             optimum=r.get("optimum"),
             zero_below=usual_zero(r["problem"]),
             digest=r.get("problem_digest"),
+            maximize=r.get("maximize", False),
+            indicator=_indicator(r),
+            offers=tuple(r.get("offers", ())),
         )
         for r in runs
     }
@@ -81,6 +90,7 @@ def implied_study(folder: Path, runs: list[Record]) -> Study:
             via=r.get("via"),
             problems=tuple(name for name in problems if name in ran_on[settings]),
             digest=r.get("method_digest"),
+            withheld=tuple(r.get("withheld", ())),
         )
         for settings, r in by_settings.items()
     )

@@ -6,7 +6,7 @@ import json
 import math
 import platform
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,23 +14,35 @@ import numpy as np
 
 from ..._support.types import Floats
 from .._contestants.hits import LEVELS
+from .._contestants.judge import Indicator
 from .._spec.plan import Algorithm, PlannedRun
 
-FORMAT = 2
+FORMAT = 3
 Record = dict[str, Any]
+_MOST_DRAWN = 200
 
 #: The fields that say, with `options`, which run a record is. No label does, so they can change.
-_METHOD = ("method", "via", "method_digest")
-_IDENTITY = ("problem", "problem_digest", "budget", "run", "seed", "start", "revision")
+_METHOD = ("method", "via", "method_digest", "withheld")
+_IDENTITY: tuple[str, ...] = (
+    "problem",
+    "problem_digest",
+    "budget",
+    "run",
+    "seed",
+    "start",
+    "revision",
+)
+_IDENTITY += ("indicator", "offers")
 #: What a run in format 1 would have said.
 _IMPLIED: Record = {"start": "own", "revision": 1}
 _REQUIRED = {"problem": str, "algorithm": str, "method": str, "run": int, "seed": int}
 _REQUIRED |= {"budget": int, "dimension": int, "milestones": list, "status": str, "study_seed": int}
 _REQUIRED |= {"start": str, "revision": int}
 _COUNTS = {name for name, kind in _REQUIRED.items() if kind is int}
-_COUNTS |= {"format", "milestones", "evaluations", "runs"}
+_COUNTS |= {"format", "milestones", "evaluations", "runs", "failed", "size", "signs"}
 _DISTRIBUTIONS = {"minion": ["minionpy"], "cec2017": ["minionpy"], "bbob": ["ioh"]}
 _DISTRIBUTIONS |= {"cec2011": ["minionpy"], "bbob-largescale": ["coco-experiment"]}
+_DISTRIBUTIONS |= {"bbob-biobj": ["coco-experiment"]}
 _DISTRIBUTIONS |= {"pymoo": ["pymoo"], "deap": ["deap"], "nevergrad": ["nevergrad"], "cma": ["cma"]}
 
 
@@ -58,6 +70,9 @@ def describe(task: PlannedRun) -> Record:
         "problem_digest": problem.digest,
         "dimension": problem.dimension,
         "optimum": problem.optimum,
+        "maximize": problem.maximize or None,
+        "indicator": problem.indicator and asdict(problem.indicator),
+        "offers": list(problem.offers) or None,
         **describe_method(task.algorithm),
         "revision": task.algorithm.revision,
         "start": task.start,
@@ -77,18 +92,24 @@ def describe_method(algorithm: Algorithm) -> Record:
         "via": algorithm.via,
         "options": algorithm.options or None,
         "method_digest": algorithm.digest,
+        "withheld": list(algorithm.withheld) or None,
     }
 
 
 def identity(record: Record) -> str:
-    return json.dumps([record.get(name) for name in _IDENTITY]) + method_identity(record)
+    fields = {name: record.get(name) for name in _IDENTITY}
+    fields["indicator"] = _in_floats(fields["indicator"])
+    return json.dumps(list(fields.values())) + method_identity(record)
 
 
 def method_identity(record: Record) -> str:
-    options = record.get("options")
-    # An option of 8.0 is one of 8.
-    in_floats = options and json.loads(json.dumps(options), parse_int=float)
-    return json.dumps([*(record.get(name) for name in _METHOD), in_floats], sort_keys=True)
+    options = _in_floats(record.get("options"))
+    return json.dumps([*(record.get(name) for name in _METHOD), options], sort_keys=True)
+
+
+def _in_floats(fields: Any) -> Any:
+    """So that 8.0 and 8 are the same."""
+    return fields and json.loads(json.dumps(fields, sort_keys=True), parse_int=float)
 
 
 def shortfall(record: Record, task: PlannedRun) -> str | None:
@@ -114,6 +135,20 @@ def hitting_time(record: Record, target: float) -> float | None:
     return math.inf if min(record["errors"]) > target else None
 
 
+def rounded_front(objectives: Floats, indicator: Indicator) -> list[list[float]]:
+    """It is only drawn, so a few hundred points will do, to a thousandth of each range."""
+    spans = np.subtract(indicator.nadir, indicator.ideal)
+    digits = (3 - np.floor(np.log10(spans))).astype(int).tolist()
+    rows = objectives[np.lexsort(objectives.T[::-1])][:: 1 + (len(objectives) - 1) // _MOST_DRAWN]
+    return [[round(v, kept) for v, kept in zip(row, digits, strict=True)] for row in rows.tolist()]
+
+
+def failed_evaluations(record: Record) -> str:
+    """In a sentence, with the cause if a program gave one."""
+    said = f"{record['failed']:,} of {record['evaluations']:,} evaluations failed."
+    return f"{said} {record.get('cause', '')}".strip()
+
+
 def environment(task: PlannedRun) -> Record:
     """The machine, and the versions of the packages that the run depends on."""
     families = [task.problem.suite, task.algorithm.method.partition(":")[0], task.algorithm.via]
@@ -121,6 +156,7 @@ def environment(task: PlannedRun) -> Record:
     packages += [name for family in families for name in _DISTRIBUTIONS.get(family or "", [])]
     if task.algorithm.method.startswith(("pymoo:CMAES", "nevergrad:")):
         packages.append("cma")
+    packages += ["moocore"] * bool(task.problem.indicator)
     versions = {"python": platform.python_version()} | {name: _version(name) for name in packages}
     return {"versions": versions, "machine": _machine()}
 
@@ -152,7 +188,11 @@ def processor_name(cpuinfo: str) -> str:
 
 def public_message(error: BaseException) -> str:
     """An exception in one line, without the folders that would tell whose machine it was."""
-    message = " ".join(f"{type(error).__name__}: {error}".split())
+    return public_text(f"{type(error).__name__}: {error}")
+
+
+def public_text(text: str) -> str:
+    message = " ".join(text.split())
     message = message.replace(str(Path.home()), "/~") if len(Path.home().parts) > 1 else message
     folders = r"""(?<![\w.)\]])(?:[A-Za-z]:)?(?:[\\/]+[^\s\\/'"]+)+[\\/]+"""
     return re.sub(folders, "", message)[:300]
@@ -220,6 +260,10 @@ def decode(line: str) -> Record | None:
             float(record[name])
         if "hits" in record:
             record["hits"] = [(int(at), float(error)) for at, error in record["hits"]]
+        if "indicator" in record:
+            width = len(Indicator(**record["indicator"]).ideal)
+            np.array(record["front"], dtype=float).reshape(-1, width)
+        int(record.get("failed", 0))
     except (KeyError, TypeError, ValueError):
         return None
     expected = len(record["milestones"]), len(trace_marks(record["budget"]))

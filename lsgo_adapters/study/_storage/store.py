@@ -86,10 +86,12 @@ class Store:
         if self._digests:
             write_atomically(local(self.folder) / _DIGESTS, json.dumps(self._digests).encode())
 
+    def log_of(self, task: PlannedRun) -> Path:
+        return local(self.folder, "logs").resolve() / f"{_stem(records.describe(task))}.csv"
+
     def add(self, outcome: FinishedRun) -> None:
         record = outcome.record
-        words = re.sub(r"[^\w.@-]+", "_", f"{record['problem']} {record['method']}")[:100]
-        stem = f"{words}_run{record['run']}_{short_hash(records.identity(record))}"
+        stem = _stem(record)
         if outcome.best_point is not None:
             np.save(local(self.folder, "points") / f"{stem}.npy", outcome.best_point)
         if outcome.traceback is not None:
@@ -99,6 +101,12 @@ class Store:
             # No other program could read a file in two encodings.
             self._rewrite()
         _append(self.path, records.encode(record))
+
+
+def _stem(record: Record) -> str:
+    """The name of a run's files in `local/`."""
+    words = re.sub(r"[^\w.@-]+", "_", f"{record['problem']} {record['method']}")[:100]
+    return f"{words}_run{record['run']}_{short_hash(records.identity(record))}"
 
 
 def _todays_digests(folder: Path, study: Study | None) -> dict[str, str]:

@@ -62,8 +62,9 @@ def run(parse, tmp_path, in_process):
     return run
 
 
+PLAIN = [name for name, solver in baselines.BASELINES.items() if not solver.needs]
 CONTESTANTS = [
-    *baselines.BASELINES,
+    *PLAIN,
     "nevergrad:TwoPointsDE",
     "nevergrad:DiagonalCMA",
     "shade",
@@ -83,7 +84,7 @@ def test_every_contestant_gets_one_budget_box_and_start_and_repeats(run, algorit
     assert not np.array_equal(run(algorithm, budget=3, seed=2)[1][0], seen[0])
 
 
-@pytest.mark.parametrize("name", [name for name in baselines.BASELINES if name != "random"])
+@pytest.mark.parametrize("name", [name for name in PLAIN if name != "random"])
 def test_every_baseline_minimises(run, name):
     # The best of 1,500 random points is expected at about 0.7.
     small = {"pop_size": 15} if name.endswith(("DE", "GA")) else {}

@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 import pytest
-from lsgo_adapters._problem.outcome import Outcome
 
-from lsgo_adapters.study._contestants.constrained import ConstrainedCounter
+from lsgo_adapters._problem.evaluations import Columns, Evaluations
 from lsgo_adapters.study._contestants.counter import BudgetSpent, Counter, NoisyCounter
 from lsgo_adapters.study._contestants.hits import LEVELS, Hits
+from lsgo_adapters.study._contestants.recorded import RecordCounter
 from lsgo_adapters.study._storage import records
 
 BOX = np.array([[0.0, 10.0], [0.0, 10.0]])
@@ -29,7 +29,7 @@ def test_neither_points_outside_nor_values_that_are_not_finite_are_credited():
     counter = Counter(lambda points: np.where(points[:, 1], -math.inf, points[:, 0]), BOX, 9, [])
     values = counter([[-1e-300, 0], [math.nan, 0], [1, 1], [6, 0]])
     assert values.tolist() == [math.inf, math.inf, math.inf, 6]
-    assert (counter.used, counter.outside, counter.best) == (4, 2, 6)
+    assert (counter.used, counter.outside, counter.failed, counter.best) == (4, 2, 1, 6)
 
 
 def test_neither_a_fraction_for_an_integer_nor_an_infinite_point_is_credited():
@@ -49,9 +49,9 @@ def test_under_noise_the_point_that_looks_best_counts_with_its_true_value():
 
 def test_a_points_value_and_constraints_are_one_evaluation_in_either_order():
     def evaluate(points):
-        return [Outcome(np.array([x, 3 - x, y]), 1) for x, y in points]
+        return Evaluations(points[:, :1], 3 - points[:, :1], points[:, 1:])
 
-    counter = ConstrainedCounter(evaluate, BOX, 9, [])
+    counter = RecordCounter(Columns(is_constrained=True), evaluate, BOX, 9, [])
     at_least, equal = (each["fun"] for each in counter.constraints(("ineq", "eq")))
     assert (counter([1, 0]), *at_least([1, 0]), *equal([1, 0]), counter.used) == (1, -2, 0, 1)
     assert (*equal([4, 1]), *at_least([4, 1]), counter([4, 1]), counter.used) == (1, 1, 4, 2)

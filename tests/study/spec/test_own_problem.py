@@ -66,7 +66,7 @@ def honouring(feature):
     return [
         {"method": name, "options": {"pop_size": 12} if name.endswith(("DE", "GA")) else {}}
         for name, solver in BASELINES.items()
-        if feature in solver.honours and name != "random"
+        if feature in solver.honours and name != "random" and not solver.needs
     ]
 
 

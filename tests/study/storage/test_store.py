@@ -138,7 +138,7 @@ def test_runs_as_people_save_and_join_them(sample, how):
 
 
 def test_a_later_format_is_refused(tmp_path):
-    (tmp_path / "runs.jsonl").write_text('{"format":3}\n')
+    (tmp_path / "runs.jsonl").write_text('{"format":4}\n')
     with pytest.raises(ValueError, match="upgrade lsgo-adapters"):
         Store(tmp_path)
 

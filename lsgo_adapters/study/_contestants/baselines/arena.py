@@ -8,16 +8,18 @@ import numpy as np
 
 from ...._problem.box import Box
 from ...._problem.chart import Chart
-from ...._problem.ranking import EQUALITY_TOLERANCE
+from ...._problem.evaluations import Evaluations
 from ...._problem.variables import Variables
 from ...._support.types import Floats
-from ..constrained import ConstrainedCounter
+from ..recorded import RecordCounter
 from ..trial import Trial
 
 #: The initial step of every CMA-ES, as a share of each variable's range.
 STEP = 0.25
 #: A bound this many scales away stands for none.
 _FAR = 1e30
+#: Among several objectives this stands for a failure, as solvers take distances between values.
+_AWFUL = 1e30
 
 
 class Arena:
@@ -41,7 +43,12 @@ class Arena:
         self.limits = self._coordinates.limits if self._coordinates else region
         self.integer = variables.integer & ~variables.logarithmic
         self.dimension = self.lower.size
-        self.is_constrained = isinstance(counter, ConstrainedCounter)
+        self.objectives, self.given = counter.objectives, trial.given
+        #: In SciPy's form.
+        self.constraints = [
+            each | {"fun": lambda x, fun=each["fun"]: fun(self._outward(x[None])[0])}
+            for each in trial.keywords.get("constraints", ())
+        ]
         self.rng = np.random.default_rng(trial.seed)
         self.restarts = 0
         #: The study's point, for the first start only.
@@ -52,6 +59,10 @@ class Arena:
     @property
     def left(self) -> int:
         return self._counter.budget - self._counter.used
+
+    @property
+    def failed(self) -> int:
+        return self._counter.failed
 
     @property
     def pairs(self) -> list[tuple[float, float]]:
@@ -85,22 +96,45 @@ class Arena:
         """A first mean in the unit box. `x0` is evaluated, so that all are credited with it."""
         if self.x0 is None:
             return self.rng.random(self.dimension)
-        self.point(self.x0)
+        self.rows(self.x0[None])
         return self.to_unit(self.x0)
 
     def rows(self, points: Any) -> Floats:
-        return self._counter.rows(self._outward(points))
+        return self._tamed(self._counter.rows(self._outward(points)))
 
     def point(self, x: Floats) -> float:
         return float(self.rows(x[None])[0])
 
     def with_violations(self, points: Any) -> tuple[Floats, Floats]:
         """The values, and the sums of what each constraint is broken by."""
-        outcomes = cast(ConstrainedCounter, self._counter).outcomes(self._outward(points))
-        rows = np.array([outcome.row for outcome in outcomes])
-        equalities = rows[:, rows.shape[1] - outcomes[0].equalities :]
-        equalities[:] = np.abs(equalities) - EQUALITY_TOLERANCE
-        return rows[:, 0], np.nan_to_num(np.maximum(rows[:, 1:], 0).sum(axis=1), nan=np.inf)
+        told = self.told(points)
+        excess = np.where(told.failed, np.inf, 0.0)
+        if told.inequalities is not None:
+            excess += np.maximum(told.inequalities, 0).sum(axis=1)
+        if told.equalities is not None:
+            tolerances = self._records.ranking.tolerances
+            excess += np.maximum(np.abs(told.equalities) - tolerances, 0).sum(axis=1)
+        return self._tamed(self._records.values_of(told)), np.nan_to_num(excess, nan=np.inf)
+
+    def with_gradient(self, x: Floats) -> tuple[float, Floats]:
+        told = self.told(x[None])
+        gradient = self.slopes(x, told, of_residuals=False)
+        return self._records.values_of(told).item(), np.where(np.isnan(gradient), 0, gradient)
+
+    def told(self, points: Any) -> Evaluations:
+        return self._records.told(self._outward(points))
+
+    def slopes(self, x: Floats, told: Evaluations, of_residuals: bool) -> Floats:
+        """The gradient or the Jacobian in the record of `x`, by the solver's variables."""
+        slopes = self._records.slopes(told, of_residuals)[0][..., self._free]
+        return slopes * self._coordinates.stretch(x) if self._coordinates else slopes
+
+    @property
+    def _records(self) -> RecordCounter:
+        return cast(RecordCounter, self._counter)
+
+    def _tamed(self, values: Floats) -> Floats:
+        return np.where(values < np.inf, values, _AWFUL) if self.objectives > 1 else values
 
     def _outward(self, points: Any) -> Floats:
         # A solver that scales its points can miss the box by round-off, which is no fault of its
@@ -133,6 +167,11 @@ class _Coordinates:
 
     def outward(self, points: Floats) -> Floats:
         return self._chart.outward((points - self._origin) / self._unit)
+
+    def stretch(self, point: Floats) -> Floats:
+        """The derivative of `outward`."""
+        factor = np.where(self._chart.variables.logarithmic, self.outward(point), 1.0)
+        return factor * self._chart.radius / self._unit
 
 
 def _variables(trial: Trial, takes_scale: bool) -> Variables:

@@ -10,12 +10,12 @@ from ...._support.types import Floats
 from .arena import STEP, Arena
 
 
-def individual_class() -> Any:
+def individual_class(objectives: int = 1) -> Any:
     """What `creator.create` makes, without a name in its global module."""
     from deap import base
 
     class Fitness(base.Fitness):
-        weights = (-1.0,)
+        weights = (-1.0,) * objectives
 
     class Individual(array.array):
         typecode = "d"
@@ -35,23 +35,46 @@ def individual_class() -> Any:
 
 
 def ga(arena: Arena, *, pop_size: int = 100) -> None:
-    from deap import algorithms, base, tools
+    from deap import algorithms, tools
 
-    individual = individual_class()
-    box = {"low": arena.lower.tolist(), "up": arena.upper.tolist(), "eta": 20.0}
-    toolbox = base.Toolbox()
-    toolbox.register("evaluate", arena.rows)
-    toolbox.register("map", map_rows)
+    toolbox, individual = _toolbox(arena), individual_class()
     toolbox.register("select", tools.selTournament, tournsize=3)
-    toolbox.register("mate", tools.cxSimulatedBinaryBounded, **box)
-    toolbox.register("mutate", tools.mutPolynomialBounded, indpb=1 / arena.dimension, **box)
     population = [individual(point) for point in arena.population(pop_size)]
     algorithms.eaSimple(population, toolbox, cxpb=0.9, mutpb=1.0, ngen=arena.left, verbose=False)
 
 
-def map_rows(rows: Callable[[Any], Floats], individuals: Any) -> list[tuple[float]]:
+def nsga2(arena: Arena, *, pop_size: int = 100) -> None:
+    """With the operators and rates of DEAP's own example of it."""
+    from deap import algorithms, tools
+
+    toolbox, individual = _toolbox(arena), individual_class(arena.objectives)
+    # Its tournaments need a multiple of four.
+    size = pop_size + -pop_size % 4
+    parents: list[Any] = []
+    children = [individual(point) for point in arena.population(size)]
+    while arena.left:
+        for child, values in zip(children, map_rows(arena.rows, children), strict=True):
+            child.fitness.values = values
+        parents = tools.selNSGA2(parents + children, size)
+        children = algorithms.varAnd(tools.selTournamentDCD(parents, size), toolbox, 0.9, 1.0)
+
+
+def _toolbox(arena: Arena) -> Any:
+    from deap import base, tools
+
+    box = {"low": arena.lower.tolist(), "up": arena.upper.tolist(), "eta": 20.0}
+    toolbox = base.Toolbox()
+    toolbox.register("evaluate", arena.rows)
+    toolbox.register("map", map_rows)
+    toolbox.register("mate", tools.cxSimulatedBinaryBounded, **box)
+    toolbox.register("mutate", tools.mutPolynomialBounded, indpb=1 / arena.dimension, **box)
+    return toolbox
+
+
+def map_rows(rows: Callable[[Any], Floats], individuals: Any) -> list[tuple[float, ...]]:
     """A `toolbox.map` that evaluates a generation in one call."""
-    return [(value,) for value in rows(np.array(list(individuals))).tolist()]
+    values = rows(np.array(list(individuals)))
+    return list(map(tuple, values.reshape(len(values), -1).tolist())) if len(values) else []
 
 
 def cma_es(arena: Arena) -> None:

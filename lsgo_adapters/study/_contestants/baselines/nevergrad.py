@@ -9,6 +9,7 @@ from unittest import mock
 
 import numpy as np
 
+from ...._support.types import Floats
 from .arena import Arena
 
 #: nevergrad takes all losses from five times this up for equal.
@@ -28,23 +29,27 @@ def drive(factory: Any, arena: Arena) -> None:
 
     from ....nevergrad import Lsgo
 
-    as_loss = float if isinstance(factory, Lsgo) else _squeezed
+    def loss_at(x: Floats) -> Any:
+        if arena.objectives > 1:
+            return arena.rows(x[None])[0].tolist()
+        return arena.point(x) if isinstance(factory, Lsgo) else _squeezed(arena.point(x))
+
     space = _space(arena)
     space.random_state = np.random.RandomState(arena.new_seed())
     optimizer = factory(space, budget=arena.left)
     if arena.x0 is not None:
-        loss, first = as_loss(arena.point(arena.x0)), optimizer.ask()
+        loss, first = loss_at(arena.x0), optimizer.ask()
         # Many ask for their start. It must not be told twice: nevergrad cuts a point's second
         # loss to 1e10, and where losses are larger no other point would then seem better.
         if np.abs(first.get_standardized_data(reference=optimizer.parametrization)).max() > 1e-9:
             # Solvers that take no foreign point still begin at the space's value.
             with contextlib.suppress(ng.errors.TellNotAskedNotSupportedError):
                 optimizer.tell(optimizer.parametrization.spawn_child(), loss)
-            loss = as_loss(arena.point(first.value))
+            loss = loss_at(first.value)
         optimizer.tell(first, loss)
     while arena.left:
         candidate = optimizer.ask()
-        optimizer.tell(candidate, as_loss(arena.point(candidate.value)))
+        optimizer.tell(candidate, loss_at(candidate.value))
 
 
 def _space(arena: Arena) -> Any:

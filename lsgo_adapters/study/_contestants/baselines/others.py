@@ -1,4 +1,4 @@
-"""The solvers of pycma, minionpy and SciPy, and random search."""
+"""The solvers of pycma and minionpy, and random search."""
 
 import numpy as np
 
@@ -45,47 +45,6 @@ def minion(name: str, arena: Arena, *, pop_size: int | None = None) -> None:
         seed=arena.new_seed(),
         options={"x_tol": -1.0, "population_size": pop_size or fitted},
     ).optimize()
-
-
-def scipy_de(arena: Arena, *, pop_size: int = 100) -> None:
-    """SciPy's default of 15 members a variable would leave few generations at large D."""
-    from scipy.optimize import differential_evolution
-
-    differential_evolution(
-        lambda columns: arena.rows(columns.T),
-        arena.pairs,
-        init=arena.population(pop_size),
-        maxiter=arena.left,
-        tol=0,
-        polish=False,
-        vectorized=True,
-        updating="deferred",
-        seed=arena.new_seed(),
-    )
-
-
-def scipy_l_bfgs_b(arena: Arena) -> None:
-    """The default tolerances are relative, and would stop far from an optimum that is not 0."""
-    from scipy.optimize import minimize
-
-    limits = {"maxfun": arena.left, "maxiter": arena.left, "ftol": 1e-15, "gtol": 1e-12}
-    minimize(
-        arena.point, arena.population(1)[0], method="L-BFGS-B", bounds=arena.pairs, options=limits
-    )
-
-
-def scipy_cobyqa(arena: Arena) -> None:
-    """Powell advises variables of one size, and a first radius of a tenth of their range."""
-    from scipy.optimize import minimize
-
-    # `unit_mean` evaluates the study's start, which COBYQA would move if it lay near a bound.
-    minimize(
-        lambda unit: arena.point(arena.from_unit(unit)),
-        arena.unit_mean(),
-        method="COBYQA",
-        bounds=arena.to_unit(arena.limits.pairs.T).T,
-        options={"maxfev": arena.left + 1, "initial_tr_radius": 0.1, "final_tr_radius": 1e-10},
-    )
 
 
 def random_search(arena: Arena) -> None:

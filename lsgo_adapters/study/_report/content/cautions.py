@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ...._support.messages import count
+from ..._storage.records import failed_evaluations
 from ..document import listing
 from ..results import FINAL, Results
 from ..standing import Standing
@@ -13,6 +14,7 @@ from ..targets import running_time, targets_of
 def cautions(results: Results, standing: Standing | None) -> list[str]:
     return [
         *_gaps(results, standing),
+        *_failed_evaluations(results),
         *_unequal_terms(results),
         *_meaning_of_errors(results),
         *_left_out(results),
@@ -47,6 +49,17 @@ def _gaps(results: Results, standing: Standing | None) -> Iterator[str]:
         yield f"On {count(few, 'problem')} there are too few runs for a significant test."
 
 
+def _failed_evaluations(results: Results) -> Iterator[str]:
+    hit = [(task, run) for task, run in results.runs if run["status"] == "ok" and run.get("failed")]
+    if hit:
+        task, worst = max(hit, key=lambda pair: pair[1]["failed"] / pair[1]["evaluations"])
+        labels = list(dict.fromkeys(task.algorithm.label for task, _ in hit))
+        yield (
+            f"Evaluations failed in {count(len(hit), 'finished run')}, of {listing(labels)}. "
+            f"The worst is {task}: {failed_evaluations(worst)}"
+        )
+
+
 def _unequal_terms(results: Results) -> Iterator[str]:
     if results.study.start == "own" and len(results.study.algorithms) > 1:
         yield (
@@ -77,6 +90,13 @@ def _meaning_of_errors(results: Results) -> Iterator[str]:
     problems = results.study.problems
     if raw := [problem.label for problem in problems if problem.optimum is None]:
         yield f"No optimum is known for {listing(raw)}, so “error” is the value itself."
+    if maxima := [problem.label for problem in problems if problem.sign < 0]:
+        yield f"More is better on {listing(maxima)}, so “least error” means the greatest value."
+    if loose := {task.problem.label: None for task, run in results.runs if run.get("loose")}:
+        yield (
+            f"An equality of {listing([*loose])} has such small values that to miss it by 1e-4, "
+            "which counts as met, may be far off. Set constraint_tol."
+        )
     if {"cec2011:18", "cec2011:20"} <= {problem.name for problem in problems}:
         yield "cec2011:18 and cec2011:20 are the same function, so it counts twice."
     under = []

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ...._support.messages import count
 from ..._spec.plan import Case
+from ..._spec.problems import true_front
 from ..document import (
     Block,
     Bullets,
@@ -18,7 +19,7 @@ from ..document import (
     listing,
 )
 from ..effort import effort
-from ..figures import plots
+from ..figures import fronts, plots
 from ..published import own
 from ..results import FINAL, Results
 from ..standing import Standing
@@ -28,6 +29,7 @@ from .layout import Layout
 
 #: More figures than this would take minutes to draw, and nobody would read them.
 _MOST_PROBLEMS_DRAWN = 100
+_FRONTS = "the judged points of each algorithm's median run. Some may lie beyond the view."
 _POINTS = "On each problem, ranks 1 to 10 earn 25, 18, 15, 12, 10, 8, 6, 4, 2 and 1."
 
 
@@ -179,6 +181,16 @@ class Chapters:
         drawn = self._study.problems[:_MOST_PROBLEMS_DRAWN]
         rows = [(problem, self._results.row(problem)) for problem in group if problem in drawn]
         rows = [(p, row) for p, row in rows if any(cell.finished for cell in row.values())]
+        pictures = [
+            self._picture(
+                f"fronts {p.label}", f"{p.label}: {_FRONTS}", fronts.fronts, p, row, true_front(p)
+            )
+            for p, row in rows
+            if p.indicator
+        ]
+        if pictures:
+            yield Heading("Fronts", 3)
+            yield Gallery(pictures, on_request=True)
         for title, plot, caption in (
             ("Convergence", plots.convergence, "median and quartiles of the finished runs"),
             ("Final errors", plots.final_errors, "median, quartiles and range"),

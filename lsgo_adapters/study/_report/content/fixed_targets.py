@@ -27,7 +27,7 @@ _ERT = (
 
 def times(results: Results, problems: Sequence[Case]) -> Times:
     return {
-        (problem.label, target): {
+        (problem.label, problem.sign * target): {
             label: running_time([cell], target) for label, cell in results.row(problem).items()
         }
         for problem in problems

@@ -32,12 +32,13 @@ _MOST_UNUSED_NAMED = 20
 def chapters(
     layout: Layout, key: str, results: Results, group: list[Case], papers: list[Paper]
 ) -> Iterator[Block]:
-    for (suite, dimension), stages in fields(results, group, papers).items():
-        title = suite.upper() + (f", D = {dimension}" if dimension else "")
+    for (suite, size), stages in fields(results, group, papers).items():
+        title = suite.upper() + size
         yield Heading("Among published results" + f": {title}" * (suite != OWN), 3)
         yield Paragraph(_sources(suite, stages))
         title = "With published results" if suite == OWN else title
-        yield from _exhibits(layout, f"published {key}{suite}", title, stages)
+        name = f"published {key}{suite}" + size * (suite == "lsmop")
+        yield from _exhibits(layout, name, title, stages)
 
 
 def _sources(suite: str, stages: dict[Effort, Field]) -> str:
@@ -103,7 +104,10 @@ def _least(name: str, field: Field, milestone: Effort) -> Table:
             least = means[side].min()
             names = [field.labels[column] for column in side if means[column] == least < np.inf]
             holders = listing(names) if len(names) < 3 else count(len(names), "algorithm")
-            rows[-1] += [figure(least, _form(field), bool(least == means.min())), holders]
+            rows[-1] += [
+                figure(problem.sign * least, _form(field), bool(least == means.min())),
+                holders,
+            ]
     caption = (
         f"The least mean error after {milestone}, of this study and of the "
         "published ones here. Other papers may have done better."
@@ -117,7 +121,9 @@ def _errors(name: str, field: Field, milestone: Effort) -> Table:
     means, comparable = field.means[:, field.ranked], field.comparable[:, field.ranked]
     rows: list[list[str | Entry]] = []
     for problem, row, kept in zip(field.problems, means, comparable, strict=True):
-        shown = [figure(mean, _form(field), bool(mean == row[kept].min())) for mean in row]
+        shown = [
+            figure(problem.sign * mean, _form(field), bool(mean == row[kept].min())) for mean in row
+        ]
         rows.append([problem.label])
         for cell, counts in zip(shown, kept, strict=True):
             rows[-1].append(cell if counts or cell is BLANK else Entry(f"{cell.text} †"))

@@ -34,7 +34,8 @@ def _mean_and_spread(results: Results, problem: Case, label: str, stage: int) ->
         notes.append(_MARKS[duel.outcome])
     if len(cell.finished) < results.study.runs:
         notes.append(f"({len(cell.finished)}{'†' * bool(cell.failed)})")
-    mean, least = cell.mean(stage), min(other.score(stage) for other in row.values())
+    mean = problem.sign * cell.mean(stage)
+    least = min(other.score(stage) for other in row.values())
     bold = len(row) > 1 and cell.score(stage) == least < np.inf
     return Entry(figure(mean, _form(problem)).text, mean, bold, " ".join(notes))
 
@@ -72,9 +73,13 @@ def errors(
     cells = [[_mean_and_spread(results, p, label, stage) for label in labels] for p in problems]
     notes = {character for row in cells for cell in row for character in cell.note}
     caption = f"Mean error{' ± standard deviation' * ('±' in notes)} after {spent};"
-    caption += " the least is bold."
+    maxima = any(problem.sign < 0 for problem in problems)
+    caption += f" the {'best' if maxima else 'least'} is bold."
     if any(problem.optimum is None for problem in problems):
         caption += " Where no optimum is known, it is the value itself."
+    caption += " Where that is maximised, more is better." * maxima
+    if names := sorted({p.indicator.title for p in problems if p.indicator}):
+        caption += f" With several objectives, it is the {' or the '.join(names)}."
     if any(map(results.can_tell_apart, problems)):
         caption += f" Against {results.study.reference}: + better, − worse, ≈ not told apart."
     if "(" in notes:
@@ -91,9 +96,10 @@ def _details(results: Results, problem: Case, stage: int) -> Iterator[Row]:
     for label, cell in results.row(problem).items():
         summary, test, interval = [BLANK] * 3, [BLANK] * 4, [BLANK] * 3
         if cell.finished:
-            summary = [figure(m(stage), form) for m in (cell.mean, cell.deviation, cell.median)]
+            mean, median = (problem.sign * of(stage) for of in (cell.mean, cell.median))
+            summary = [figure(value, form) for value in (mean, cell.deviation(stage), median)]
         if len(cell.finished) > 1:
-            low, high, confidence = median_interval(cell.errors[:, stage])
+            low, high, confidence = median_interval(problem.sign * cell.errors[:, stage])
             interval = [figure(low, form), figure(high, form), figure(confidence, ".1%")]
         if duel := duels.get(label):
             test = [figure(p, ".2g") for p in (duel.p, duel.adjusted_p)]
@@ -107,7 +113,7 @@ def details(name: str, spent: str, results: Results, problems: Sequence[Case], s
         name,
         f"Errors after {spent}, and the two-sided "
         f"Mann-Whitney test against {results.study.reference}. A is the chance that a run has "
-        "a lower error than a run of that reference. The median's interval has a confidence of "
+        "a better result than a run of that reference. The median's interval has a confidence of "
         "at least 95 % from six runs on.",
         ["problem", "algorithm", *_DETAILS],
         [line for problem in problems for line in _details(results, problem, stage)],
@@ -118,12 +124,13 @@ def details(name: str, spent: str, results: Results, problems: Sequence[Case], s
 def every_run(results: Results) -> Iterator[list[str | float | None]]:
     """A line for each run and milestone, with the error as it was measured."""
     fields = ["run", "seed", "status", "evaluations", "cpu"]
-    yield ["problem", "algorithm", *fields, "milestone", "error"]
+    yield ["problem", "algorithm", *fields, "milestone", "error", "failed evaluations"]
     for task, record in results.runs:
-        measured = dict(zip(record["milestones"], record.get("errors", ()), strict=False))
+        shown = [task.problem.sign * error for error in record.get("errors", ())]
+        measured = dict(zip(record["milestones"], shown, strict=False))
         start = [task.problem.label, task.algorithm.label, *map(record.get, fields)]
         for milestone in task.problem.milestones:
-            yield [*start, milestone, measured.get(milestone)]
+            yield [*start, milestone, measured.get(milestone), record.get("failed")]
 
 
 def ranking(name: str, caption: str, standing: Standing, by_class: bool = True) -> Table:

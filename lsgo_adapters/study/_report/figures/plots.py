@@ -25,6 +25,8 @@ _PUBLISHED = {"color": GREY, "linewidth": 0.8, "zorder": 1.8}
 
 
 def _quantity(problem: Case) -> str:
+    if problem.indicator:
+        return problem.indicator.title
     return "best value" if problem.optimum is None else "error"
 
 
@@ -58,12 +60,13 @@ def convergence(problem: Case, row: dict[str, Cell], looks: Looks) -> Axes:
     bands = {a: _quartiles(cell.curves[:, shown]) for a, cell in row.items() if cell.finished}
     quantity = _quantity(problem)
     least = min(cell.errors.min() for cell in row.values() if cell.finished)
-    if least < 0:
+    if least < 0 or problem.sign < 0:
         # On a linear scale the first values would hide the last.
         # A gap within the rounding of the stored traces, to 4 or 8 digits, would be noise.
-        near = least * (1 - (1e-7 if problem.optimum is None else 1e-3))
+        near = least + abs(least) * (1e-7 if problem.optimum is None else 1e-3)
         bands = {label: np.where(band < near, 0, band - least) for label, band in bands.items()}
-        quantity = f"above the best run's {least:.6g}"
+        side = "above" if problem.sign > 0 else "under"
+        quantity = f"{side} the best run's {problem.sign * least:.6g}"
     axes = canvas.line_chart(problem.label, {label: looks[label] for label in bands})
     scale = Scale(np.concatenate(list(bands.values()), axis=None))
     x = _curves(axes, marks[shown], {a: scale(band[1]) for a, band in bands.items()}, looks)
@@ -80,7 +83,7 @@ def convergence(problem: Case, row: dict[str, Cell], looks: Looks) -> Axes:
 
 
 def final_errors(problem: Case, row: dict[str, Cell], looks: Looks) -> Axes:
-    errors = {label: cell.errors[:, FINAL] for label, cell in row.items() if cell.finished}
+    errors = {a: problem.sign * cell.errors[:, FINAL] for a, cell in row.items() if cell.finished}
     return boxes(problem.label, errors, f"final {_quantity(problem)}", looks)
 
 

@@ -45,7 +45,7 @@ def files(results: Results) -> dict[str, str]:
                 for run in cell.finished if cell else ():
                     by_dimension[problem.dimension].append((problem, run))
             if by_dimension:
-                written = _data_set(algorithm, number, function, problems[0].suite, by_dimension)
+                written = _data_set(algorithm, number, function, problems[0], by_dimension)
                 found |= {f"{folder}/{name}": text for name, text in written.items()}
     return found
 
@@ -62,13 +62,13 @@ def _numbers(functions: list[Case]) -> list[int]:
 
 
 def _data_set(
-    algorithm: Algorithm, number: int, function: str, suite: str, by_dimension: dict[int, Runs]
+    algorithm: Algorithm, number: int, function: str, first: Case, by_dimension: dict[int, Runs]
 ) -> dict[str, str]:
     stem = f"f{number}_{Names()(function)}"
     found, scenarios = {}, []
     for dimension, runs in by_dimension.items():
         path = f"data_{stem}/IOHprofiler_f{number}_DIM{dimension}.dat"
-        curves = [_curve(run) for _, run in runs]
+        curves = [{at: p.sign * error for at, error in _curve(run).items()} for p, run in runs]
         found[path] = "".join(
             "evaluations raw_y\n" + "".join(f"{at} {error!r}\n" for at, error in curve.items())
             for curve in curves
@@ -77,10 +77,10 @@ def _data_set(
         scenarios.append({"dimension": dimension, "path": path, "runs": summaries})
     about = {
         "version": _VERSION,
-        "suite": suite,
+        "suite": first.suite,
         "function_id": number,
         "function_name": function,
-        "maximization": False,
+        "maximization": first.sign < 0,
         "algorithm": {
             "name": algorithm.label,
             "info": f"{algorithm.method}, revision {algorithm.revision}",

@@ -41,6 +41,14 @@ SOURCES = {
         "Eleven entrants of the CEC2017 competition, 51 runs each: means computed from their raw "
         "results in GitHub's mmalk03/cec2017. F2 is left out, as it was in the competition.",
     ),
+    "lsmop": Source(
+        3,
+        "Mean IGD of 20 runs, from Tables I and II of Ge, Zheng, Hou, Wang and Ishibuchi's "
+        "manuscript in GitHub's ZhiZheng-Eleven/G2SLMOEA; they ran the rivals too. Theirs is of a "
+        "final population, of 100 points with two objectives and 153 with three. Here as many are "
+        "chosen from all that a run evaluated, which can be kinder. Four cells that repeat another "
+        "problem's are left empty, and the rivals with two objectives are weak.",
+    ),
 }
 #: Of these we have only the means that are under or near the others' best, so they are not ranked.
 SELECTED = ("DG2-CMAES", "UES-CMAES", "COSACC-LS1")
@@ -88,11 +96,10 @@ def running_times(problem: str) -> dict[str, dict[float, float]]:
 def _means(suite: str) -> dict[tuple[str, int], dict[str, float]]:
     table: dict[tuple[str, int], dict[str, float]] = defaultdict(dict)
     for row in _rows(suite):
-        if dimension := row.get("dimension"):
-            # CEC2017 is read at percentages of 10,000·D evaluations.
-            suffix, evaluations = f"@{dimension}", 100 * int(dimension) * int(row["percent"])
-        else:
-            suffix, evaluations = "", int(row["evaluations"])
+        dimension, objectives = row.get("dimension"), row.get("objectives", "2")
+        suffix = f"x{objectives}" * (objectives != "2") + f"@{dimension}" * bool(dimension)
+        # CEC2017 is read at percentages of 10,000·D evaluations.
+        evaluations = int(row.get("evaluations") or 100 * int(dimension or 0) * int(row["percent"]))
         for column, mean in row.items():
             if mean and re.fullmatch(r"F\d+", column) and (suite, column) != ("cec2017", "F2"):
                 table[f"{suite}:{column[1:]}{suffix}", evaluations][row["algorithm"]] = float(mean)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...._support.types import Floats
 from ..._spec.plan import Case
+from ..._spec.study_file import usual_size
 from .. import statistics
 from ..effort import Effort, effort
 from ..results import Results
@@ -47,14 +48,16 @@ class Field:
 
 def fields(
     results: Results, group: list[Case], papers: list[Paper]
-) -> dict[tuple[str, int | None], dict[Effort, Field]]:
-    """For each suite and dimension in the group, the field at each milestone that has one."""
+) -> dict[tuple[str, str], dict[Effort, Field]]:
+    """For each suite and size of problem in the group, the field at each milestone that has one."""
     parts = defaultdict(list)
     for problem in group:
         if any(_built_in(results, problem, milestone) for milestone in problem.milestones):
-            parts[problem.suite, problem.dimension if "@" in problem.name else None].append(problem)
+            about = f", D = {problem.dimension}" * ("@" in problem.name)
+            about += f", {len(problem.indicator.ideal)} objectives" if problem.indicator else ""
+            parts[problem.suite, about].append(problem)
         elif any(label == problem.label for paper in papers for label, _ in paper.means):
-            parts[OWN, None].append(problem)
+            parts[OWN, ""].append(problem)
     found = {}
     for key, problems in parts.items():
         labels = [a.label for a in results.ranked if all(map(a.runs_on, problems))]
@@ -72,6 +75,9 @@ def fields(
 
 def _built_in(results: Results, problem: Case, milestone: int) -> dict[str, float]:
     means = built_in.all_means(problem.name, milestone) if results.study.published else {}
+    # IGD falls with the number of points.
+    if (each := problem.indicator) and each.size != usual_size(problem.name, len(each.ideal)):
+        return {}
     # CEC2011 has no known optima, so its figures are values.
     offset = (problem.optimum or 0.0) if problem.suite == "cec2011" else 0.0
     return {name: mean - offset for name, mean in means.items()}
@@ -91,7 +97,7 @@ def _field(
                 altered.add((problem.label, _label(name)))
         for paper in papers:
             for name, mean in paper.means.get((problem.label, milestone), {}).items():
-                row[_label(name, paper.name)] = mean
+                row[_label(name, paper.name)] = problem.sign * mean
                 used[paper.name] = paper
         if row:
             rows.append((problem, row))
