@@ -12,7 +12,7 @@ import numpy as np
 from release import problems
 
 TOLERANCE = 1e-9
-"""Between BLAS kernels and instruction sets, the points of a replay differ by under 1e-11."""
+"""Between processors, the replays of the pinned runs differ by about 1e-11 at most."""
 
 
 def mark(x):
@@ -48,18 +48,23 @@ class OtherPoint(AssertionError):
     """A run has left its tape."""
 
 
+class TapeEnds(AssertionError):
+    """A run has followed its tape to the end, and asks for more."""
+
+
 class Player:
     """An objective that expects the points of a tape, from row `start` on."""
 
-    def __init__(self, tape, start=0):
+    def __init__(self, tape, start=0, tolerance=TOLERANCE):
         self.rows, self.count, self._loads = np.load(io.BytesIO(tape)), start, {}
+        self.tolerance = tolerance
 
     def __call__(self, x):
         if self.is_done:
-            raise OtherPoint(f"The tape ends after {self.count} evaluations.")
+            raise TapeEnds(f"The tape ends after {self.count} evaluations.")
         expected, value, *loads = self.rows[self.count].tolist()
         self.count += 1
-        if not abs(mark(x) - expected) <= TOLERANCE:
+        if not abs(mark(x) - expected) <= self.tolerance:
             raise OtherPoint(
                 f"Evaluation {self.count} is not at the recorded point: its mark is "
                 f"{mark(x) - expected:.2g} off."
