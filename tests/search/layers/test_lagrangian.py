@@ -71,7 +71,7 @@ def test_a_constraint_with_kinks_is_followed():
 
 def test_a_constraint_that_is_tiny_only_where_it_is_broken_is_still_felt():
     product = {"type": "ineq", "fun": lambda x: x.prod() - 1}
-    result = lsgo.minimize(np.sum, box(0, 1000, 6), "l-bfgs-b", 2500, 1, constraints=product)
+    result = lsgo.minimize(np.sum, box(0, 1000, 6), "mts-ls1", 1200, 1, constraints=product)
     assert result.fun == pytest.approx(6, rel=1e-3)
 
 
