@@ -17,7 +17,7 @@ import threadpoolctl
 from contract.kit import bowl, box
 
 import lsgo_adapters as lsgo
-from lsgo_adapters._running.workers import cores, forking, processes
+from lsgo_adapters._running.workers import cores, crew, forking
 
 BOUNDS = box(-5, 5, 2)
 pytestmark = [
@@ -170,7 +170,7 @@ def test_workers_share_the_cores_unless_the_user_has_chosen(chosen, threads, mon
         pools = threadpoolctl.ThreadpoolController().select(user_api="blas").info()
         return 10 * int(os.environ["OMP_NUM_THREADS"]) + max(pool["num_threads"] for pool in pools)
 
-    monkeypatch.setattr(processes, "available_cores", lambda: 5)
+    monkeypatch.setattr(crew, "available_cores", lambda: 5)
     for name in cores._VARIABLES:
         monkeypatch.delenv(name, raising=False)
     if chosen:

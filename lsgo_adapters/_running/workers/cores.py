@@ -14,12 +14,12 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-def limit_threads(most: int, forked: bool) -> None:
+def limit_threads(most: int, forked: bool, *, insist: bool = False) -> None:
     """Limit the numerical libraries here and in programs started from here.
 
-    A number that the user has put in the environment stands.
+    A number that the user has put in the environment stands, unless we `insist`.
     """
-    chosen = set(_VARIABLES).intersection(os.environ)
+    chosen = set() if insist else set(_VARIABLES).intersection(os.environ)
     if "OMP_NUM_THREADS" in chosen:
         chosen = set(_VARIABLES)  # The other libraries fall back on it.
     for library in threadpoolctl.ThreadpoolController().lib_controllers:

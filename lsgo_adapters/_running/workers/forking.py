@@ -4,12 +4,14 @@ A fork needs no pickling and no main guard, and keeps what a script has set up. 
 lock that another thread holds: that thread is not copied, so the lock would never be released.
 """
 
+import contextlib
 import gc
 import multiprocessing
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from types import ModuleType
 from typing import Any
 
 _LOCK_TYPES = (type(threading.Lock()), type(threading.RLock()))
@@ -36,6 +38,17 @@ def start_process(target: Callable[..., None], *arguments: Any) -> Any:
     finally:
         here.daemon = was_daemon
     return process
+
+
+@contextlib.contextmanager
+def without_the_main_script() -> Iterator[None]:
+    """A process that is spawned meanwhile does not import the script, which so needs no guard."""
+    main = sys.modules["__main__"]
+    sys.modules["__main__"] = main if forks() else ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
 
 
 class Locks:

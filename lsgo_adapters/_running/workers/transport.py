@@ -7,11 +7,9 @@ from typing import Any
 
 import cloudpickle
 
-from ..._problem.objective import Objective
 
-
-def pack(objective: Objective) -> tuple[bytes, ...]:
-    """Pickle the objective for `unpack` in another process, by name and by value.
+def pack(objective: object) -> tuple[bytes, ...]:
+    """Pickle the objective, or work that holds it, for `unpack`: by name and by value.
 
     By name, it sees what a pool's initializer has set. By value covers lambdas, closures and a
     notebook's functions.
@@ -30,7 +28,7 @@ def pack(objective: Objective) -> tuple[bytes, ...]:
     return tuple(dict.fromkeys(payloads))
 
 
-def unpack(payloads: tuple[bytes, ...]) -> Objective:
+def unpack(payloads: tuple[bytes, ...]) -> Any:
     for payload in payloads[:-1]:
         with contextlib.suppress(ImportError, AttributeError):
             return pickle.loads(payload)

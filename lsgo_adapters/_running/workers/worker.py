@@ -4,22 +4,19 @@ import contextlib
 import os
 import signal
 import sys
-from time import monotonic
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..._problem.evaluations import One, each_of
-from ..._problem.objective import Objective
 from ..._support.family import Family, new_mark
-from ..._support.types import Floats
 from ..signals import terminate
 from .cores import limit_threads
 from .forking import Locks, context, forks, start_process
 from .transport import Failure, unpack
 
-REPORT_SECONDS = 0.02
-"""A worker reports after one costly evaluation, or after cheap ones that add up to this."""
+Work = Callable[[Any, list[Any]], None]
+"""Answers a message by adding to a list, so that an exception does not lose the earlier results."""
 _NEW_INTERPRETER = f"""
 import sys
 from multiprocessing.connection import Connection
@@ -31,18 +28,16 @@ serve(pipe, *arguments)
 
 
 class Worker:
-    """The run's side of a worker. Its first reply, which has no values, says that it is ready.
+    """The run's side of a worker. Its first reply, which has no results, says that it is ready.
 
-    An objective that is packed goes to a new interpreter, and any other to a fork.
+    Work that is packed goes to a new interpreter, and any other to a fork.
     """
 
-    def __init__(
-        self, objective: Objective | tuple[bytes, ...], threads: int, locks: Locks
-    ) -> None:
+    def __init__(self, work: Work | tuple[bytes, ...], threads: int, locks: Locks) -> None:
         self.pipe, theirs = context().Pipe()
         mark = new_mark()
-        arguments = objective, threads, mark
-        if isinstance(objective, Objective):
+        arguments = work, threads, mark
+        if callable(work):
             self.process = start_process(_serve_as_fork, self.pipe, locks, theirs, *arguments)
         elif forks():
             self.process = start_process(_become_new_interpreter, theirs)
@@ -50,7 +45,7 @@ class Worker:
             self.process = start_process(serve, theirs, *arguments)
         theirs.close()
         self.family = Family(self.process.pid, mark)
-        if forks() and not isinstance(objective, Objective):
+        if forks() and isinstance(work, tuple):
             self.send((sys.path, sys.argv, arguments))
 
     def send(self, message: Any) -> None:
@@ -75,32 +70,20 @@ def _become_new_interpreter(pipe: Any) -> None:
     os.execv(sys.executable, [sys.executable, "-P", "-c", _NEW_INTERPRETER, str(pipe.fileno())])
 
 
-def serve(pipe: Any, objective: Objective | tuple[bytes, ...], threads: int, mark: str) -> None:
-    """Answer rows of points with the first values and a `Failure` or None, until None comes."""
+def serve(pipe: Any, work: Work | tuple[bytes, ...], threads: int, mark: str) -> None:
+    """Answer each message with its results and a `Failure` or None, until None comes."""
     os.environ[mark] = "1"
     # As an exception, so that the objective's own clean-up runs.
     signal.signal(signal.SIGTERM, terminate)
     with contextlib.suppress(EOFError, OSError, KeyboardInterrupt):
-        values: list[One] = []
+        results: list[Any] = []
         try:
-            limit_threads(threads, forked=isinstance(objective, Objective))
-            ready = unpack(objective) if isinstance(objective, tuple) else objective
-            pipe.send((values, None))
-            while (points := pipe.recv()) is not None:
-                _evaluate_for_a_while(ready, points, values)
-                pipe.send((values, None))
-                values = []
+            limit_threads(threads, forked=callable(work))
+            ready = unpack(work) if isinstance(work, tuple) else work
+            pipe.send((results, None))
+            while (message := pipe.recv()) is not None:
+                ready(message, results)
+                pipe.send((results, None))
+                results = []
         except BaseException as error:
-            pipe.send((values, Failure(error)))
-
-
-def _evaluate_for_a_while(objective: Objective, points: Floats, values: list[One]) -> None:
-    if objective.vectorized:
-        values += each_of(objective.evaluate(points))
-        return
-    deadline = monotonic() + REPORT_SECONDS
-    for point in points:
-        value = objective.evaluate_one(point)
-        values.append(float(value) if isinstance(value, np.floating) else value)
-        if monotonic() >= deadline:
-            return
+            pipe.send((results, Failure(error)))

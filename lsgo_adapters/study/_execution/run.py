@@ -10,6 +10,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..._running.signals import Terminated
 from .._contestants import lookup, users
 from .._contestants.counter import BudgetSpent
 from .._contestants.fronts import FrontCounter
@@ -121,11 +122,13 @@ def prepare(task: PlannedRun) -> FinishedRun | None:
 
 def finish(task: PlannedRun) -> FinishedRun:
     try:
-        # Loky replaces a process whose memory has grown, and may have done so since `prepare`.
         return (_ready.pop() if _ready else ReadyRun(task)).finish()
     except BaseException as error:
         return _raised(task, error)
 
 
 def _raised(task: PlannedRun, error: BaseException) -> FinishedRun:
+    if isinstance(error, Terminated):
+        # A scheduler is ending the job, which is no fault of the run's.
+        raise error
     return failure(task, "error", records.public_message(error), traceback.format_exc())

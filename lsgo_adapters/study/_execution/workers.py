@@ -1,120 +1,121 @@
 """Where runs happen: in worker processes, here or on a Dask cluster.
 
-A pool shared by all jobs could not tell whose worker died, nor end one run that hangs. So every
-job has a joblib (loky) executor of one process. On Dask too: its threads would share the global
-random state that DEAP and pycma draw from.
+They are new interpreters, which import users' files as they are now. A Dask worker starts such
+processes too, as its threads would share the global random state that DEAP and pycma draw from.
 """
 
-import concurrent.futures
 import contextlib
-import multiprocessing
-import os
-import queue
+import functools
+import math
 import signal
 import threading
-import time
 import uuid
-from collections.abc import Callable, Generator
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass
+from time import monotonic
 from typing import Any
 
-import psutil
-
+from ..._running.workers.cores import limit_threads
+from ..._running.workers.crew import Crew, WorkerDied
+from ..._running.workers.worker import Worker
 from ..._support.messages import require
 from .._spec.plan import PlannedRun
 from .._storage import records
 from .._storage.records import FinishedRun
 from .run import failure, finish, prepare
 
-_ONE_THREAD = {
-    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR")
-} | {"VECLIB_MAXIMUM_THREADS": "1"}
 #: Seconds after which an unused process ends, so that none stays on a cluster.
-_IDLE = 60
+_IDLE = 10
 
 FinishedRuns = Generator[tuple[PlannedRun, FinishedRun], None, None]
 
 
-class Worker:
-    """One process, replaced when it dies or overruns."""
+@dataclass
+class _Attempt:
+    task: PlannedRun
+    is_last: bool = False
+    #: When the run itself must end. None while its worker is getting ready for it.
+    deadline: float | None = None
 
-    def __init__(self) -> None:
-        self._loky = require("joblib.externals.loky", "compare")
-        self._executor: Any = None
-        self._closed = False
-        self._guard = threading.Lock()
 
-    def run(self, task: PlannedRun) -> FinishedRun:
-        for _attempt in range(2):
-            try:
-                failed = self._submit(prepare, task).result()
-                return failed or self._submit(finish, task).result(task.time_limit)
-            except TimeoutError:
-                self._kill()
-                return failure(task, "timeout", f"Passed the limit of {task.time_limit:g} s.")
-            except concurrent.futures.BrokenExecutor:
-                self._kill()
-        return failure(task, "died", "Its worker process died twice.")
+class Runs:
+    """Hands runs to idle workers, and replaces a worker that dies or overruns."""
+
+    def __init__(self, jobs: int) -> None:
+        self._crew = Crew(_do, jobs, fresh=True)
+        self._waiting: deque[_Attempt] = deque()
+        #: With None for a worker that is starting.
+        self._busy: dict[Worker, _Attempt | None] = {}
+
+    def do(self, tasks: list[PlannedRun]) -> FinishedRuns:
+        self._waiting += map(_Attempt, tasks)
+        while self._waiting or any(self._busy.values()):
+            self._hand_out()
+            deadlines = [each.deadline for each in self._busy.values() if each and each.deadline]
+            patience = min(min(deadlines, default=math.inf) - monotonic(), 60)
+            for worker in self._crew.with_replies(self._busy, max(patience, 0)):
+                yield from self._receive(worker)
+            yield from self._end_overdue()
 
     def close(self) -> None:
-        self._closed = True
-        self._kill()
+        self._crew.close(self._busy)
 
-    def _submit(self, function: Callable[[PlannedRun], Any], task: PlannedRun) -> Any:
-        with self._guard:
-            if self._closed:
-                raise concurrent.futures.CancelledError
-            if self._executor is None:
-                self._executor = self._loky.ProcessPoolExecutor(
-                    1, timeout=_IDLE, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
-                )
-            return self._executor.submit(function, task)
+    def _hand_out(self) -> None:
+        if self._waiting:
+            self._busy |= dict.fromkeys(self._crew.fill_vacancies())
+        for worker in self._crew.workers:
+            if self._waiting and worker not in self._busy:
+                self._busy[worker] = attempt = self._waiting.popleft()
+                worker.send((prepare, attempt.task))
 
-    def _kill(self) -> None:
-        with self._guard:
-            executor, self._executor = self._executor, None
-        if executor is not None:
-            executor.shutdown(kill_workers=True)
+    def _receive(self, worker: Worker) -> Iterator[tuple[PlannedRun, FinishedRun]]:
+        attempt = self._busy.pop(worker)
+        try:
+            results, stopped = self._crew.receive(worker)
+            if stopped:
+                raise WorkerDied(f"A worker process could not go on: {stopped.error!r}")
+        except WorkerDied:
+            self._crew.end([worker])
+            if attempt is None:
+                raise
+            if attempt.is_last:
+                yield attempt.task, failure(attempt.task, "died", "Its worker process died twice.")
+            else:
+                self._waiting.appendleft(_Attempt(attempt.task, is_last=True))
+            return
+        if attempt and results[0]:
+            yield attempt.task, results[0]
+        elif attempt:
+            attempt.deadline = monotonic() + (attempt.task.time_limit or math.inf)
+            self._busy[worker] = attempt
+            worker.send((finish, attempt.task))
+
+    def _end_overdue(self) -> Iterator[tuple[PlannedRun, FinishedRun]]:
+        for worker, attempt in list(self._busy.items()):
+            if attempt and (attempt.deadline or math.inf) < monotonic() and not worker.pipe.poll():
+                del self._busy[worker]
+                self._crew.end([worker])
+                task = attempt.task
+                yield task, failure(task, "timeout", f"Passed the limit of {task.time_limit:g} s.")
 
 
-def _follow(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when the parent does, even if it was killed."""
+def _do(message: tuple[Callable[[PlannedRun], Any], PlannedRun], results: list[Any]) -> None:
+    _settle()
+    step, task = message
+    results.append(step(task))
 
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        # An objective's program may be under way.
-        for child in psutil.Process().children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                child.kill()
-        os._exit(1)
 
+@functools.cache
+def _settle() -> None:
+    """Ctrl-C is the coordinator's to act on, and must not be recorded as a run's failure."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # On Windows a dead parent keeps its id, and a live one may stand behind a launcher.
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    limit_threads(1, forked=False, insist=True)
 
 
 def run_locally(tasks: list[PlannedRun], jobs: int) -> FinishedRuns:
-    workers = [Worker() for _ in range(min(jobs, len(tasks)))]
-    idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
-    for worker in workers:
-        idle.put(worker)
-
-    def run(task: PlannedRun) -> tuple[PlannedRun, FinishedRun]:
-        worker = idle.get()
-        try:
-            return task, worker.run(task)
-        finally:
-            idle.put(worker)
-
-    threads = concurrent.futures.ThreadPoolExecutor(len(workers))
-    try:
-        for future in concurrent.futures.as_completed([threads.submit(run, t) for t in tasks]):
-            yield future.result()
-    finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-        for worker in workers:
-            worker.close()
+    with contextlib.closing(Runs(min(jobs, len(tasks)))) as runs:
+        yield from runs.do(tasks)
 
 
 def run_on_dask(tasks: list[PlannedRun], scheduler: str) -> FinishedRuns:
@@ -144,15 +145,33 @@ def run_on_dask(tasks: list[PlannedRun], scheduler: str) -> FinishedRuns:
                 ) from error
 
 
-_dask_thread = threading.local()
+#: In a Dask worker: the processes between two runs, with the call of `compare` that each serves.
+_resting: dict[Runs, tuple[str, threading.Timer]] = {}
+_guard = threading.Lock()
 
 
 def _run_in_dask(task: PlannedRun, call: str) -> FinishedRun:
     # A later call gets a new process, as the old one has imported users' files as they were.
-    if getattr(_dask_thread, "call", None) != call:
-        if hasattr(_dask_thread, "worker"):
-            _dask_thread.worker.close()
-        _dask_thread.call, _dask_thread.worker = call, Worker()
-        # Python denies a daemon children lest they outlive it, which `_follow` prevents.
-        multiprocessing.current_process().daemon = False
-    return _dask_thread.worker.run(task)
+    with _guard:
+        runs = next((each for each, (served, _) in _resting.items() if served == call), None)
+        if runs:
+            _resting.pop(runs)[1].cancel()
+    runs = runs or Runs(1)
+    try:
+        ((_, finished),) = runs.do([task])
+    except BaseException:
+        runs.close()
+        raise
+    timer = threading.Timer(_IDLE, _dismiss, [runs])
+    timer.daemon = True
+    with _guard:
+        _resting[runs] = call, timer
+    timer.start()
+    return finished
+
+
+def _dismiss(runs: Runs) -> None:
+    with _guard:
+        is_resting = _resting.pop(runs, None)
+    if is_resting:
+        runs.close()

@@ -166,7 +166,8 @@ def locked(folder: Path) -> Iterator[None]:
     filelock = require("filelock", "compare")
     lock = filelock.FileLock(local(folder) / "lock")
     try:
-        lock.acquire(blocking=False)
+        # After a kill, the process that ends the workers holds it a moment longer.
+        lock.acquire(timeout=1.5)
     except filelock.Timeout:
         raise BlockingIOError(
             f"Another `lsgo compare` is working in {folder}: wait for it, or use another "

@@ -57,10 +57,11 @@ algorithms = ["random", "tools.py:slow"]
 budget = 150
 runs = 8
 """
-#: `lsgo compare` without the report, which other tests cover.
+#: `lsgo compare` without the report, which other tests cover. It has no guard for its main part.
 COORDINATOR = """
-import sys
+import multiprocessing, sys
 from lsgo_adapters.study._execution import runner
+multiprocessing.set_start_method(sys.argv.pop())
 runner.run_missing(*runner.open_study(*sys.argv[1:]), jobs=1)
 """
 
@@ -107,9 +108,10 @@ def home(tmp_path_factory):
 def test_kills_and_a_second_coordinator_lose_and_repeat_nothing(home, tmp_path):
     path = tmp_path / "runs.jsonl"
     (home / "holding").touch()
-    for victim in ("coordinator", "worker"):
+    (home / "script.py").write_text(COORDINATOR)
+    for victim, method in (("coordinator", "fork"), ("worker", "spawn")):
         before = path.read_bytes() if path.exists() else b""
-        with process("-c", COORDINATOR, home, tmp_path) as coordinator:
+        with process(home / "script.py", home, tmp_path, method) as coordinator:
             mark = wait_for(lambda: list(home.glob(f"worker-{coordinator.pid}-*")))[0]
             worker, program = (psutil.Process(int(pid)) for pid in mark.name.split("-")[2:])
             wait_for((home / f"hold-{coordinator.pid}").exists)
