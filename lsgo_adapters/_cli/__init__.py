@@ -1,8 +1,10 @@
 """The `lsgo` command."""
 
 import functools
+import re
 import traceback
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -13,11 +15,16 @@ from .._problem.program import ProgramError
 from .._problem.user_file import is_user_file
 from .._running.failures import came_from_objective
 from .._running.signals import Terminated
+from .._running.workers.transport import WorkerTraceback
 from .compare import compare, report
 from .data import data
 from .group import group
 from .methods import methods
+from .notes import short_warnings, with_flags
 from .run.command import run
+
+_CHECKS = Path(values.__file__).parent
+"""Where the objective's answers are read."""
 
 app = typer.Typer(
     name="lsgo",
@@ -47,16 +54,20 @@ def _options(
 def _needs_traceback(error: Exception) -> bool:
     """Whether the error came from running code, the user's above all, and not from a check."""
     files = [frame.filename for frame in traceback.extract_tb(error.__traceback__)]
-    if files[-1] == values.__file__:
-        return False
-    return came_from_objective(error) or any(map(is_user_file, files))
+    if isinstance(error.__cause__, WorkerTraceback):
+        files += re.findall(r'^  File "(.+)", line', str(error.__cause__), flags=re.MULTILINE)
+    if any(map(is_user_file, files)):
+        return True
+    is_a_check = isinstance(error, ProgramError) or Path(files[-1]).parent == _CHECKS
+    return came_from_objective(error) and not is_a_check
 
 
 def _with_short_errors(command: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(command)
     def guarded(*arguments: Any, **options: Any) -> Any:
         try:
-            return command(*arguments, **options)
+            with short_warnings():
+                return command(*arguments, **options)
         except BrokenPipeError:
             raise  # Typer ends quietly when a reader such as `head` has had enough.
         except (ValueError, TypeError, OSError, ImportError, MemoryError, ProgramError) as error:
@@ -68,7 +79,7 @@ def _with_short_errors(command: Callable[..., Any]) -> Callable[..., Any]:
             if isinstance(error, Terminated) or isinstance(error.__context__, BrokenPipeError):
                 raise
             message = f"Your code called sys.exit({', '.join(map(repr, error.args))})."
-        typer.echo(f"Error: {message}", err=True)
+        typer.echo(f"Error: {with_flags(message)}", err=True)
         raise typer.Exit(1)
 
     return guarded

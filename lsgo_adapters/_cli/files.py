@@ -1,15 +1,19 @@
 """The files that commands write."""
 
+import csv
 import io
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support.files.atomic import write_atomically
+from .._support.files.names import as_cell
+from .._support.files.workbook import as_workbook
 from .._support.messages import require, unknown
 from .._support.types import Floats
 
@@ -21,8 +25,12 @@ def check_destinations(outputs: Mapping[str, Path | None]) -> None:
         for other in given:
             if other != flag and _are_same(path, given[other]):
                 raise ValueError(f"{flag} and {other} need different files.")
-        if flag != "--checkpoint":  # It makes its folder, and has its own checks.
+        if flag not in ("--checkpoint", "--log"):  # They make their folder, and have own checks.
             _check_writable(flag, path)
+    if "--log" in given and _is_xlsx(given["--log"]):
+        raise ValueError("--log writes CSV, which a spreadsheet opens too: end its name in .csv.")
+    if "--save" in given and _is_xlsx(given["--save"]):
+        require("openpyxl", "excel")
     if "--plot" in given:
         _check_picture(given["--plot"])
 
@@ -38,7 +46,11 @@ def protect_inputs(outputs: Mapping[str, Path | None], inputs: Iterable[Path | N
             )
 
 
-def write_point(path: Path, point: Floats) -> None:
+def write_point(path: Path, point: Floats, names: Sequence[str]) -> None:
+    """As an array, as a workbook of names and values, or else as a number a line."""
+    if _is_xlsx(path):
+        write_table(path, {"name": np.array(names), "value": point})
+        return
     buffer = io.BytesIO()
     if path.suffix == ".npy":
         np.save(buffer, point)
@@ -47,10 +59,31 @@ def write_point(path: Path, point: Floats) -> None:
     write_atomically(path, buffer.getvalue())
 
 
+def write_table(path: Path, columns: Mapping[str, NDArray[Any]]) -> None:
+    """As a workbook, or else as CSV. A title that looks like a formula stays text."""
+    rows = list(zip(*(column.tolist() for column in columns.values()), strict=True))
+    if _is_xlsx(path):
+        write_atomically(path, as_workbook([list(columns), *rows]))
+        return
+    text = io.StringIO()
+    separator = "\t" if path.suffix.lower() == ".tsv" else ","
+    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(
+        [map(as_cell, columns), *rows]
+    )
+    # The mark tells a spreadsheet the encoding.
+    write_atomically(
+        path, text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+    )
+
+
 def write_picture(path: Path, figure: Any) -> None:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=path.suffix[1:].lower())
     write_atomically(path, buffer.getvalue())
+
+
+def _is_xlsx(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
 
 
 def _are_same(path: Path, other: Path | str) -> bool:

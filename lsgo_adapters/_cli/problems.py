@@ -45,6 +45,9 @@ class Problem:
     budget: int | None = None
     optimum_value: float | None = None
     noise_free: Callable[[Floats], float] | None = None
+    outputs: Any = None
+    """As in `minimize`, if the user's function says so itself."""
+    benchmark: Any = None
 
     def __call__(self, points: Floats, *args: Any) -> Any:
         return self.function(points, *args)
@@ -103,6 +106,7 @@ def load_problem(
         vectorized or getattr(found, "vectorized", False) is True,
         getattr(found, "budget", None),
         getattr(found, "optimum_value", None),
+        outputs=getattr(found, "outputs", None),
     )
 
 
@@ -121,6 +125,5 @@ def _benchmark(text: str, has_flags: bool) -> Problem:
         )
     found = _names.load(text)
     bounds = np.asarray(found.bounds)
-    return Problem(
-        found.name, found, bounds, True, found.budget, found.optimum_value, found.noise_free
-    )
+    known = found.budget, found.optimum_value, found.noise_free
+    return Problem(found.name, found, bounds, True, *known, benchmark=found)

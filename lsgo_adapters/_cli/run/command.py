@@ -14,16 +14,17 @@ from typing import Annotated, Any
 import typer
 
 from ..._algorithms.registry import DEFAULT_METHOD, lookup
-from ..._running.minimize import DEFAULT_BUDGET, minimize
+from ..._running.minimize import DEFAULT_BUDGET
 from ..._running.signals import catching_sigterm
-from ..._search.result import Result
+from ..._running.solve import solve
 from ..._support.options import normalise_name, parse_number
 from ..._support.plain import to_plain
-from ..files import check_destinations, protect_inputs, write_picture, write_point
+from ..files import check_destinations, protect_inputs, write_picture
+from ..notes import note
 from ..options import MethodOptions, parse_options, parse_typed
 from ..problems import PROBLEM_HELP, BoundsOption, DimensionOption, VectorizedOption
 from .inputs import load_inputs
-from .summary import as_text, draw_convergence, summarise
+from .summary import Summary
 
 _INTERRUPTED = 130
 
@@ -35,7 +36,8 @@ def _panel(title: str) -> Callable[..., Any]:
     return flag
 
 
-_problem, _search, _running, _output = map(_panel, ("Problem", "Search", "Running", "Output"))
+_problem, _returned = _panel("Problem"), _panel("What the objective returns")
+_search, _running, _output = map(_panel, ("Search", "Running", "Results"))
 
 
 def run(
@@ -56,6 +58,10 @@ def run(
     x0: Annotated[
         Path | None, _problem("--x0", "Start from this point; bounds are then optional.", "FILE")
     ] = None,
+    evaluated: Annotated[
+        Path | None,
+        _problem("--evaluated", "Earlier evaluations to start from: a log or a table.", "FILE"),
+    ] = None,
     scale: Annotated[
         float | None, _problem("--scale", "How far from the start the answer probably is.")
     ] = None,
@@ -69,21 +75,44 @@ def run(
         list[str] | None,
         _problem("--constraints", "Constraints in SciPy's forms; repeatable.", "FILE.py:NAME"),
     ] = None,
+    constraint_tol: Annotated[
+        list[float] | None,
+        _problem(
+            "--constraint-tol", "How far an equality may be missed; once, or once each.", "TOL"
+        ),
+    ] = None,
     arg: Annotated[
         list[str] | None, _problem("--arg", "One more argument for f; repeatable.", "VALUE")
     ] = None,
+    output: Annotated[
+        list[str] | None,
+        _returned(
+            "--output",
+            "One for each number, in order: mass:min, lift:max, 'stress:<= 40' or cells:note. "
+            "Several objectives give a front.",
+            "NAME:ROLE",
+        ),
+    ] = None,
+    maximize: Annotated[bool, _returned("--maximize", "Seek the greatest value.")] = False,
+    residuals: Annotated[
+        bool, _returned("--residuals", "A vector, whose sum of squares is to be least.")
+    ] = False,
+    jac: Annotated[bool, _returned("--jac", "The gradient or Jacobian too, after those.")] = False,
     method: Annotated[str, _search("--method", "See `lsgo methods`.", "NAME")] = DEFAULT_METHOD,
     option: MethodOptions = None,
     budget: Annotated[
         float | None, _search("--budget", "Evaluations. By default the problem's own, or 3e5.", "N")
     ] = None,
     seed: Annotated[int | None, _search("--seed", "By default a new one, which is shown.")] = None,
-    target: Annotated[float | None, _search("--target", "Stop at a value this low.")] = None,
+    target: Annotated[float | None, _search("--target", "Stop at a value this good.")] = None,
     tol: Annotated[
         float | None, _search("--tol", "Stop when the latter half of the run gained less.")
     ] = None,
     max_time: Annotated[
         float | None, _search("--max-time", "Stop after this long.", "SECONDS")
+    ] = None,
+    size: Annotated[
+        int | None, _search("--size", "The most points in a front; by default 100.", "N")
     ] = None,
     workers: Annotated[
         int,
@@ -102,30 +131,40 @@ def run(
     via: Annotated[
         str | None, _running("--via", "Run inside pymoo, deap, nevergrad or scipy.", "HOST")
     ] = None,
+    log: Annotated[
+        Path | None, _output("--log", "Write a row of CSV for each evaluation.", "FILE")
+    ] = None,
     save: Annotated[
-        Path | None, _output("--save", "Write the best point: as .npy, or else as text.", "FILE")
+        Path | None,
+        _output("--save", "Write the best point or the front (text, .npy, .xlsx).", "FILE"),
     ] = None,
     plot: Annotated[
-        Path | None, _output("--plot", "Draw the convergence (.png, .svg or .pdf).", "FILE")
+        Path | None,
+        _output("--plot", "Draw the convergence or the front (.png, .svg or .pdf).", "FILE"),
     ] = None,
     as_json: Annotated[bool, _output("--json", "Print the result as one JSON object.")] = False,
     quiet: Annotated[bool, _output("--quiet", "Show no progress.")] = False,
 ) -> None:
-    """Minimise a benchmark, a function in your own file, or a program."""
+    """Optimise a benchmark, a function in your own file, or a program."""
     chosen, options = lookup(method), parse_options(option or [])
     takes_batches = "batch_size" in dataclasses.asdict(chosen.configure(options))
     host = None if via is None or normalise_name(via) == "native" else normalise_name(via)
-    if host and (
-        workers != 1 or any(each is not None for each in (command, checkpoint, timeout, tol))
-    ):
-        raise ValueError(
-            "--command, --workers, --checkpoint, --timeout and --tol are for a native run: leave "
-            "out --via."
-        )
-    check_destinations({"--save": save, "--plot": plot, "--checkpoint": checkpoint})
+    if host:
+        given: dict[str, Any] = {
+            "--command": command,
+            "--checkpoint": checkpoint,
+            "--timeout": timeout,
+            "--tol": tol,
+        }
+        given |= {"--evaluated": evaluated, "--size": size}
+        switched = {"--workers": workers != 1, "--residuals": residuals, "--jac": jac}
+        for flag in [*(f for f in given if given[f] is not None), *filter(switched.get, switched)]:
+            raise ValueError(f"{flag} is for a native run: leave out --via.")
+    check_destinations({"--save": save, "--plot": plot, "--checkpoint": checkpoint, "--log": log})
     # A drawn seed would differ when the command is repeated to go on from its checkpoint.
     if seed is None and checkpoint is None:
         seed = secrets.randbelow(2**31)
+    tolerances = tuple(constraint_tol or ())
     # What the user's own code prints must not get into the JSON.
     stdout = sys.stderr if as_json else sys.stdout
     with contextlib.redirect_stdout(stdout):
@@ -137,7 +176,14 @@ def run(
             vectorized=vectorized,
             variables=variables,
             x0=x0,
+            evaluated=evaluated,
             constraints=constraints or [],
+            constraint_tol=tolerances[0] if len(tolerances) == 1 else tolerances,
+            outputs=output or [],
+            maximize=maximize,
+            residuals=residuals,
+            jac=jac,
+            size=size,
             scale=scale,
             integrality=integrality,
             logarithmic=logarithmic,
@@ -145,6 +191,8 @@ def run(
         )
     protect_inputs({"--save": save, "--plot": plot}, inputs.files)
     found = inputs.problem
+    if size is not None and not inputs.has_several_objectives:
+        raise ValueError("--size is for a front: give two or more objectives with --output.")
     wanted = (found.budget or DEFAULT_BUDGET) if budget is None else budget
     settings: dict[str, Any] = {
         "method": chosen.name,
@@ -153,33 +201,30 @@ def run(
         "seed": None if seed is None else parse_number("--seed", seed, whole=True, minimum=0),
     }
     if host:
-        from .via import minimize_via
+        from .via import solve_via
 
-        solve = partial(minimize_via, host, found)
+        attempt = partial(solve_via, host, inputs)
     else:
         native: dict[str, Any] = {"workers": workers, "timeout": timeout, "checkpoint": checkpoint}
-        solve = partial(
-            minimize, found.objective, found.bounds, vectorized=found.vectorized, tol=tol, **native
+        native |= {"vectorized": found.vectorized, "tol": tol}
+        attempt = partial(
+            solve, found.objective, inputs.bounds, several=inputs.has_several_objectives, **native
         )
     if workers != 1 and takes_batches and "batch_size" not in options and not quiet:
         number = workers if workers > 1 else "N"
-        typer.echo(f"Note: --option batch_size={number} keeps the workers busier.", err=True)
-    rules: dict[str, Any] = {"target": target, "max_time": max_time, "progress": not quiet}
+        note(f"--option batch_size={number} keeps the workers busier.")
+    rules: dict[str, Any] = {
+        "target": target,
+        "max_time": max_time,
+        "progress": not quiet,
+        "log": log,
+    }
     with catching_sigterm():
         began = time.perf_counter()
         with contextlib.redirect_stdout(stdout):
-            result, ending = _attempt(partial(solve, **settings, **rules, **inputs.keywords))
-        shown = settings | {"via": host} | ({"names": inputs.names} if inputs.names else {})
-        summary = summarise(found, shown, result, time.perf_counter() - began)
-        try:
-            typer.echo(
-                json.dumps(to_plain(summary), allow_nan=False) if as_json else as_text(summary)
-            )
-        finally:
-            if save is not None and result.success:
-                write_point(save, result.x)
-        if plot is not None and result.success:
-            write_picture(plot, draw_convergence(summary, found))
+            result, ending = _attempt(partial(attempt, **settings, **rules, **inputs.keywords))
+        summary = Summary(inputs, settings | {"via": host}, result, time.perf_counter() - began)
+        _deliver(summary, as_json, save, plot)
     if isinstance(ending, KeyboardInterrupt):
         raise typer.Exit(_INTERRUPTED)
     if ending is not None:
@@ -188,12 +233,28 @@ def run(
         raise typer.Exit(1)
 
 
-def _attempt(solve: Callable[[], Result]) -> tuple[Result, BaseException | None]:
+def _deliver(summary: Summary, as_json: bool, save: Path | None, plot: Path | None) -> None:
+    success = summary.result.success
+    try:
+        text = json.dumps(to_plain(summary.as_json()), allow_nan=False) if as_json else None
+        typer.echo(text or summary.as_text())
+    finally:
+        if save is not None and success:
+            summary.save(save)
+    if plot is not None and success:
+        write_picture(plot, summary.draw())
+
+
+def _attempt(solve: Callable[[], Any]) -> tuple[Any, BaseException | None]:
     """The result, or else the result so far and the exception that ended the run."""
     try:
         return solve(), None
     except BaseException as error:
         so_far = getattr(error, "lsgo_result", getattr(error, "result", None))
-        if not isinstance(so_far, Result) or not so_far.nfev:
+        if not (
+            so_far is not None
+            and type(so_far).__module__.startswith("lsgo_adapters")
+            and so_far.nfev
+        ):
             raise
         return so_far, error

@@ -6,11 +6,13 @@ from typing import Any
 
 import typer
 
+from ..._problem.outputs import Outputs
 from ..._problem.program import Program
 from ..._problem.user_file import load_object, split_reference
 from ..._support.files.workbook import is_workbook, split_sheet
 from ..notes import note
 from ..problems import Problem, load_problem
+from .outputs import describe_outputs
 from .point_file import PointFile
 from .variables_file import read_variables
 
@@ -23,6 +25,22 @@ class Inputs:
     names: list[str] | None
     files: list[Path | None]
     """What was read, beside Python files, and must not be written over."""
+    roles: Outputs | None
+    """Those of the objective's numbers. None for one value that is minimised."""
+
+    @property
+    def bounds(self) -> Any:
+        """As `minimize` takes them, with the names."""
+        pairs = self.problem.bounds
+        return pairs if self.names is None else dict(zip(self.names, pairs.tolist(), strict=True))
+
+    @property
+    def has_several_objectives(self) -> bool:
+        return self.roles is not None and self.roles.objectives > 1
+
+    @property
+    def sign(self) -> float:
+        return 1.0 if self.roles is None else self.roles.signs.item(0)
 
 
 def load_inputs(
@@ -34,7 +52,12 @@ def load_inputs(
     vectorized: bool,
     variables: Path | None,
     x0: Path | None,
+    evaluated: Path | None,
     constraints: list[str],
+    outputs: list[str],
+    maximize: bool,
+    residuals: bool,
+    jac: bool,
     **keywords: Any,
 ) -> Inputs:
     if text is not None and command is not None:
@@ -56,10 +79,18 @@ def load_inputs(
             note(message)
         bounds, names = table.bounds, table.names
         keywords |= table.keywords()
-        if start is None and (first := table.start()) is not None:
+        # Where a bound is missing, the best earlier point can stand in for a start.
+        needs_start = start is None and (evaluated is None or table.has_starts)
+        if needs_start and (first := table.start()) is not None:
             keywords["x0"] = first
+    if evaluated is not None:
+        keywords["evaluated"] = evaluated
     size_of_start = None if start is None else start.size
     problem = load_problem(source, dimension, bounds, vectorized, size_of_start, unbounded=True)
+    problem, of_answer = describe_outputs(
+        problem, outputs, maximize=maximize, residuals=residuals, jac=jac
+    )
+    roles = Outputs.parse(of_answer.get("outputs"), maximize)
     if "args" in keywords and not (text and split_reference(text)):
         raise ValueError("--arg is for a function in your own file.")
     if start is not None:
@@ -67,8 +98,11 @@ def load_inputs(
     if constraints:
         keywords["constraints"] = [each for name in constraints for each in _constraints(name)]
     # A start in a file of its own may be replaced by a better one, but a workbook holds more.
-    books = [split_sheet(path)[0] for path in (variables, x0) if path and is_workbook(path)]
-    return Inputs(problem, keywords, names, [variables, *books, *getattr(source, "files", [])])
+    books = [
+        split_sheet(path)[0] for path in (variables, x0, evaluated) if path and is_workbook(path)
+    ]
+    files = [variables, evaluated, *books, *getattr(source, "files", [])]
+    return Inputs(problem, keywords | of_answer, names, files, roles)
 
 
 def _is_given(value: Any) -> bool:

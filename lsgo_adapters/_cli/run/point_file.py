@@ -218,6 +218,8 @@ def _from_json(content: Any) -> _Reading:
     elif isinstance(content, dict):
         content, labels = np.array(list(content.values()), dtype=object).T, list(content)
     cells = np.array(content, dtype=object, ndmin=1)
+    if cells.ndim > 2:
+        raise ValueError("Its lists are nested too deeply.")
     texts = [str(cell) for cell in cells.flat]
     numerals = Numerals.of(texts)
     values = np.reshape([numerals.read(text, "Each item") for text in texts], cells.shape)

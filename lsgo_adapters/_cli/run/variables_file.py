@@ -68,6 +68,10 @@ class VariablesFile:
     def bounds(self) -> Floats:
         return np.array([(variable.low, variable.high) for variable in self.variables])
 
+    @property
+    def has_starts(self) -> bool:
+        return not all(math.isnan(each.start) and math.isnan(each.scale) for each in self.variables)
+
     def start(self) -> Floats | None:
         """None if no variable has a start. Otherwise, those without one begin in the middle."""
         for variable in self.variables:
@@ -75,7 +79,7 @@ class VariablesFile:
                 raise ValueError(
                     f"The variable {variable.name!r} lacks a bound, so it needs a start."
                 )
-        if all(math.isnan(each.start) and math.isnan(each.scale) for each in self.variables):
+        if not self.has_starts:
             return None
         return np.array(
             [each.middle() if math.isnan(each.start) else each.start for each in self.variables]

@@ -1,31 +1,37 @@
 """`lsgo run --via`: a run inside a host, counted from outside as a study counts it."""
 
 import contextlib
-import math
+from pathlib import Path
 from time import monotonic
 from typing import Any
 
 import numpy as np
 
-from ..._problem.box import Box
+from ..._problem.evaluations import Evaluations
 from ..._problem.objective import Objective
+from ..._problem.problem import Problem
 from ..._running.loop import Limits, attach_result, reason_for
 from ..._running.progress import Progress
-from ..._search.result import Result
+from ..._running.start import warn_if_begun
+from ..._search.log import Log
+from ..._search.protocol import Evaluate
+from ..._search.run import Run
 from ..._support.messages import require
 from ..._support.registry import find
 from ..._support.types import Floats
-from ...study._contestants.counter import BudgetSpent, Counter
-from ...study._contestants.ours import VIA
+from ...study._contestants.counter import BudgetSpent
+from ...study._contestants.ours import HONOURED_VIA, VIA
+from ...study._contestants.recorded import RecordCounter
 from ...study._contestants.trial import Trial
-from ..problems import Problem
+from ...study._spec.own_loading import constraint_kinds
+from .inputs import Inputs
 
-_HISTORY_MARKS = 200
+_FOR_THE_HOST = ("scale", "integrality", "logarithmic", "constraint_tol")
 
 
-def minimize_via(
+def solve_via(
     host: str,
-    problem: Problem,
+    inputs: Inputs,
     method: str,
     options: dict[str, Any],
     budget: int,
@@ -33,59 +39,72 @@ def minimize_via(
     target: float | None,
     max_time: float | None,
     progress: bool,
-    x0: Floats | None = None,
+    log: Path | None,
     args: tuple[Any, ...] = (),
     **keywords: Any,
-) -> Result:
-    """Do as `minimize`, with the host's own loop. The stops act between the host's batches."""
-    solve = find("host", host, VIA)
+) -> Any:
+    """Do as `solve`, with the host's own loop. The stops act between the host's batches."""
+    drive = find("host", host, VIA)
     require(host, host)
-    if keywords or not np.isfinite(problem.bounds).all():
-        raise ValueError("--via takes real variables in finite bounds, with no constraints.")
-    if x0 is not None:
-        x0 = Box.parse(problem.bounds).parse_points(x0, "x0")[0]
-    limits, objective = Limits(target, max_time), Objective(problem, problem.vectorized, args)
+    problem = Problem.parse(inputs.bounds, **keywords)
+    _refuse_what_is_lost(host, problem, keywords)
+    objective = Objective(inputs.problem, inputs.problem.vectorized, args, problem)
+    objective.is_timed = log is not None
+    limits = Limits(target, max_time, inputs.sign)
+    # It is never asked for a point. It keeps the best, the history and the log.
+    ledger = Run(lambda task: Evaluate(task.box.centre), problem, budget)
+    if log is not None:
+        ledger.log = Log(log, problem, budget)
+        warn_if_begun(ledger.log)
     bar = Progress(f"{method} via {host}", budget) if progress else None
-    reason = None
 
-    def evaluate(points: Floats) -> Floats:
-        nonlocal reason
-        if counter.used and (reason := limits.reason(counter.best)):
+    def record(points: Floats) -> Evaluations:
+        told = objective.evaluate(points.copy())
+        if ledger.log is not None:
+            ledger.log.write(points, told)
+        ledger.record(lambda rows: points[rows].copy(), told)
+        return told
+
+    def evaluate(points: Floats) -> Evaluations:
+        if ledger.nfev and (reason := limits.reason(ledger.archive.value)):
+            ledger.stop_reason = reason
             raise BudgetSpent
         if bar is not None and monotonic() >= bar.due:
-            bar.show(counter.used, counter.best)
-        return objective(points.copy())
+            bar.update(ledger)
+        if objective.vectorized or log is None:
+            return record(points)
+        return Evaluations.join(map(record, points[:, np.newaxis]))
 
-    marks = np.unique(np.geomspace(1, budget, _HISTORY_MARKS).round().astype(int)).tolist()
-    counter = Counter(evaluate, problem.bounds, budget, marks)
+    counter = RecordCounter(problem.columns, evaluate, problem.variables.box.pairs, budget, [])
+    given = {name: keywords[name] for name in _FOR_THE_HOST if name in keywords}
+    if problem.columns.is_constrained:
+        given["constraints"] = counter.constraints(constraint_kinds(problem))
+    x0 = None if problem.x0 is None else problem.x0[0]
     try:
         with contextlib.suppress(BudgetSpent):
-            solve(method, options, Trial(counter, seed, x0))
+            drive(method, options, Trial(counter, seed, x0, given))
     except BaseException as error:
-        attach_result(error, _result(counter, marks, reason_for(error)))
+        ledger.stop_reason = reason_for(error)
+        attach_result(error, ledger.result())
         raise
     finally:
         if bar is not None:
-            bar.show(counter.used, counter.best)
+            bar.finish(ledger)
             bar.close()
-    return _result(counter, marks, reason)
+    if ledger.stop_reason is None and ledger.nfev < budget:
+        ledger.stop_reason = "The host stopped."
+    return ledger.result()
 
 
-def _result(counter: Counter, marks: list[int], reason: str | None) -> Result:
-    success = counter.best_point is not None
-    if reason is None:
-        spent = counter.used == counter.budget
-        reason = (
-            f"The budget of {counter.budget:,} evaluations is spent."
-            if spent
-            else "The host stopped."
-        )
-    if not success:
-        reason = f"No finite value was seen. {reason}"
-    counts = [*(mark for mark in marks if mark < counter.used), counter.used]
-    history = np.array([(count, counter.best_at(count)) for count in counts], dtype=float)
-    point = (
-        np.full(len(counter.lower), math.nan) if counter.best_point is None else counter.best_point
-    )
-    history = history[history[:, 1] < math.inf]
-    return Result(point, counter.best, counter.used, success, reason, history, {})
+def _refuse_what_is_lost(host: str, problem: Problem, keywords: dict[str, Any]) -> None:
+    has = {
+        "missing bounds": not np.isfinite(problem.box.pairs).all(),
+        "constraints": problem.columns.is_constrained,
+        "objectives": problem.columns.objectives > 1,
+        **{name: name in keywords for name in ("scale", "integrality", "logarithmic")},
+    }
+    for feature in (name for name in has if has[name] and name not in HONOURED_VIA[host]):
+        what = "several objectives" if feature == "objectives" else feature
+        raise ValueError(f"--via {host} cannot pass on {what}: leave out --via.")
+    if problem.x0 is not None and len(problem.x0) > 1:
+        raise ValueError(f"--via takes one start, and --x0 has {len(problem.x0):,}.")

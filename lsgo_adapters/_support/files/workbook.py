@@ -1,9 +1,11 @@
-"""The sheets of an Excel workbook, as grids of text."""
+"""Reading the sheets of an Excel workbook as grids of text, and writing one."""
 
 import io
+import math
 import re
 import warnings
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +57,18 @@ def read_sheets(path: Path) -> list[Grid]:
         _grid(file.name if len(sheets) == 1 and not wanted else f"{file.name}:{title}", rows)
         for title, rows in sheets.items()
     ]
+
+
+def as_workbook(rows: Sequence[Sequence[str | float]]) -> bytes:
+    """One sheet, in which text is never a formula, and a number keeps all its digits."""
+    book, buffer = require("openpyxl", "excel").Workbook(), io.BytesIO()
+    for line, cells in enumerate(rows, 1):
+        for column, value in enumerate(cells, 1):
+            # Given as a number, it would be written with 16 digits.
+            cell = book.active.cell(line, column, str(value))
+            cell.data_type = "n" if isinstance(value, float) and math.isfinite(value) else "s"
+    book.save(buffer)
+    return buffer.getvalue()
 
 
 def several_sheets(names: list[str], what: str) -> ValueError:

@@ -137,7 +137,7 @@ def _loaded(
         problem,
         None if optimum is None else float(optimum),
         keywords={key: entries for key, entries in keywords.items() if entries.any()},
-        constraint_kinds=_kinds(problem),
+        constraint_kinds=constraint_kinds(problem),
     )
     if problem.columns.objectives == 1:
         for key in settings.keys() & set(_OF_A_FRONT):
@@ -182,7 +182,7 @@ def _rows(what: str, given: Any, width: int) -> Floats:
     raise ValueError(f"{what} must have a finite number for each of {width} objectives.")
 
 
-def _kinds(problem: Problem) -> tuple[str, ...]:
+def constraint_kinds(problem: Problem) -> tuple[str, ...]:
     constraints, outputs = problem.constraints, problem.outputs
     parts = constraints.parts if constraints else ()
     equal = [side for part in parts for side in part.low == part.high]

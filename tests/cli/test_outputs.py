@@ -1,0 +1,185 @@
+"""`lsgo run` with several numbers an evaluation, a log, and earlier evaluations."""
+
+import csv
+import json
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import lsgo_adapters as lsgo
+from lsgo_adapters._cli import app
+
+MODEL = """
+import numpy as np
+
+def beam(x):
+    return [x[0] * x[1], x[0] * x[1] ** 3, 7]
+
+def named(x):
+    return dict(zip(named.outputs, beam(x)))
+named.outputs = {"area": "min", "stiffness": ">= 8", "cells": "note"}
+
+def hill(x):
+    return 5 - float(((x - 1) ** 2).sum())
+hill.optimum_value = 5
+
+def misfit(x):
+    return [x[0] - 1, x[1] - 2, 3]
+
+def sloped(x):
+    return float(((x - 1) ** 2).sum()), 2 * (x - 1)
+"""
+ROLES = {"area": "min", "stiffness": ">= 8", "cells": "note"}
+OUTPUTS = "--output area:min --output 'stiffness:>= 8' --output cells:note"
+SMALL = "--variables v.csv --method shade --budget 150 --seed 1"
+TINY = f"{SMALL} --budget 2"
+BOX = {"width": (0.1, 4), "=height": (0.1, 4)}
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("model.py").write_text(MODEL)
+    Path("v.csv").write_text("name,low,high\nwidth,0.1,4\n=height,0.1,4\n")
+
+
+def command(line):
+    return CliRunner().invoke(app, shlex.split(f"run {line} --quiet"), catch_exceptions=False)
+
+
+def report(line):
+    outcome = command(f"{line} --json")
+    assert outcome.exit_code == 0, outcome.output
+    return json.loads(outcome.stdout, parse_constant=pytest.fail)
+
+
+def rows(name):
+    return list(csv.DictReader(Path(name).read_text().splitlines()))
+
+
+def beam(x):
+    return [x[0] * x[1], x[0] * x[1] ** 3, 7]
+
+
+@pytest.mark.parametrize(
+    "how", [f"beam {OUTPUTS}", "named", f"beam {OUTPUTS.replace(':>', '>')}", "named --workers 2"]
+)
+def test_outputs_are_the_librarys(how):
+    expected = lsgo.minimize(beam, BOX, "shade", 150, 1, outputs=ROLES)
+    found = report(f"model.py:{how} {SMALL}")
+    assert (found["x"], found["outputs"]) == (expected.x.tolist(), expected.outputs)
+
+
+def test_the_text_has_each_output_with_its_role_and_the_nearest_point_if_none_is_feasible():
+    lines = [line.split() for line in command(f"model.py:named {SMALL}").stdout.splitlines()]
+    assert ["cells", "7", "note"] in lines
+    assert [line[-2:] for line in lines if line[0] == "stiffness"] == [[">=", "8"]]
+    outcome = command(f"model.py:beam {SMALL} {OUTPUTS.replace('8', '300')}")
+    assert outcome.exit_code == 1 and "nearest x" in outcome.stdout
+
+
+@pytest.mark.parametrize("host", ["native", "pymoo", "deap", "nevergrad", "scipy"])
+def test_a_maximum_and_its_log_are_in_the_users_sign(host):
+    found = report(f"model.py:hill {SMALL} --maximize --target 4.5 --log log.csv --via {host}")
+    values = [float(row["fun"]) for row in rows("log.csv")]
+    assert 4.5 <= found["fun"] == max(values) and found["error"] == 5 - found["fun"]
+    assert len(values) == found["nfev"] < 150
+
+
+@pytest.mark.parametrize("host", ["deap", "scipy"])
+def test_a_host_runs_the_function_once_for_its_objective_and_limits(host):
+    found = report(f"model.py:named {SMALL} --log log.csv --via {host}")
+    feasible = [float(row["area"]) for row in rows("log.csv") if float(row["stiffness"]) >= 8]
+    assert found["fun"] == min(feasible) and len(rows("log.csv")) == found["nfev"] == 150
+
+
+def test_a_log_starts_the_next_run_but_is_no_start():
+    first = report(f"model.py:named {SMALL} --log log.csv")
+    Path("v.csv").write_text("name,low,high\nwidth,0.1,\n=height,0.1,4\n")
+    second = report(f"model.py:named {SMALL} --budget 1 --evaluated log.csv")
+    assert second["nfev"] == 1 and second["fun"] <= first["fun"]
+    assert "as --evaluated" in command(f"model.py:named {SMALL} --x0 log.csv").stderr
+    refusal = command(f"model.py:named {SMALL} --evaluated log.csv --save log.csv")
+    assert "would replace log.csv" in refusal.stderr
+
+
+@pytest.mark.filterwarnings("default")
+def test_a_warning_is_one_line_that_names_the_flag():
+    line = f"model.py:hill {SMALL} --budget 2 --log log.csv"
+    assert not command(line).stderr
+    warning = command(line).stderr
+    assert warning.startswith("Warning: The log") and warning.endswith("as --evaluated too.\n")
+
+
+def test_the_tolerance_of_an_equality():
+    line = f"model.py:beam {SMALL} {OUTPUTS.replace('>=', '==')}"
+    assert command(line).exit_code == 1
+    assert 0 < abs(report(f"{line} --constraint-tol 4")["outputs"]["stiffness"] - 8) <= 4
+
+
+def test_residuals_and_gradients_are_the_librarys():
+    found = report(f"model.py:misfit {SMALL} --residuals")
+    assert found["residuals"] == [found["x"][0] - 1, found["x"][1] - 2, 3]
+    assert found["fun"] == pytest.approx(np.square(found["residuals"]).sum())
+    report(f"model.py:sloped {SMALL} --method l-bfgs-b --jac --log log.csv")
+    assert all(float(r["d/width"]) == 2 * (float(r["width"]) - 1) for r in rows("log.csv"))
+    line = "fits:bratu@25 --method l-bfgs-b --budget 3"
+    assert len(report(f"{line} --residuals")["residuals"]) == 25
+    report(f"{line} --jac --log bratu.csv")
+    assert "d/x24" in rows("bratu.csv")[0]
+
+
+def test_a_workbook_that_is_saved_is_exact_and_can_start_a_run():
+    pytest.importorskip("openpyxl")
+    found = report(f"model.py:hill {SMALL} --save best.xlsx")
+    assert report(f"model.py:hill {SMALL} --budget 1 --x0 best.xlsx")["x"] == found["x"]
+
+
+def test_a_table_that_was_sorted_since_does_not_resume_a_checkpoint():
+    report(f"model.py:hill {SMALL} --checkpoint run")
+    Path("v.csv").write_text("name,low,high\n=height,0.1,4\nwidth,0.1,4\n")
+    assert "'width' there" in command(f"model.py:hill {SMALL} --checkpoint run").stderr
+
+
+def test_dollars_in_a_name_stay_text_in_the_plot():
+    pytest.importorskip("matplotlib")
+    report(f"""--command "sh -c 'echo 1' '$a_$b$'" {TINY} --output '$^$:min' --plot p.svg""")
+    assert "$a_$b$" in Path("p.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("model.py:beam --output area", "NAME:ROLE"),
+        ("model.py:beam --output best.txt", "use --save"),
+        ("model.py:beam --output stiffness:", "Quote a limit"),
+        ("model.py:beam --output area:mni", "got 'mni'"),
+        ("model.py:beam --output a:min --output 'a:<= 3'", "write 'a:min, <= 3'"),
+        ("model.py:beam --output a:min --maximize", "write NAME:max"),
+        ("model.py:beam --output a:min --output b:note", "describes 2 numbers"),
+        ("model.py:beam --output a:min --output b:note --workers 2", "describes 2 numbers"),
+        ("model.py:beam", "--output"),
+        ("model.py:beam --workers 2", "--output"),
+        ("model.py:hill --jac", "its value and its gradient"),
+        ("model.py:hill --constraint-tol 1", "--constraint-tol is for equality"),
+        ("model.py:hill --size 5", "is for a front"),
+        ("model.py:hill --evaluated none.csv", "no file none.csv"),
+        ("model.py:hill --log v.csv", "not a log"),
+        ("model.py:hill --log log.xlsx", "writes CSV"),
+        ("model.py:hill --log a.csv --save a.csv", "different files"),
+        ("model.py:hill --via deap --evaluated v.csv", "--evaluated is for a native run"),
+        ("model.py:named --via nevergrad", "cannot pass on constraints"),
+    ],
+)
+def test_a_mistake_gets_one_line(line, words):
+    outcome = command(f"{line} {SMALL}")
+    assert outcome.exit_code == 1 and not outcome.stdout
+    assert words in outcome.stderr and outcome.stderr.count("\n") == 1
+
+
+def test_a_program_that_prints_too_few_numbers_gets_its_line_shown():
+    outcome = command(f"--command 'echo 1 2' {SMALL} {OUTPUTS}")
+    assert outcome.exit_code == 1 and outcome.stderr.endswith("\n  1 2\n")
