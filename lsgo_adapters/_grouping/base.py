@@ -43,7 +43,7 @@ class Grouping(Search):
     was_cut = False
 
     def __init__(self, task: Task, options: Any) -> None:
-        self.task = task
+        self.task, self.batch_size = task, task.batch_size
         self.options = options
         self.groups: list[Indices] = []
         self.separable: list[int] = []

@@ -28,9 +28,9 @@ class Precision(Evaluate):
     def __init__(self, tuning: Tuning) -> None:
         self.tuning = tuning
 
-    def probe(self, task: Task, start: Floats, batch_size: int) -> None:
+    def probe(self, task: Task, start: Floats) -> None:
         repeats = self.tuning.probes
-        others = task.box.sample(task.rng, max(repeats, batch_size - repeats))
+        others = task.box.sample(task.rng, max(repeats, task.batch_size - repeats))
         self.points, self.finished = np.vstack([np.tile(start, (repeats, 1)), others]), False
 
     def tell(self, values: Floats) -> None:

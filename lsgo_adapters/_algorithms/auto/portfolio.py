@@ -14,7 +14,7 @@ from ..._search.protocol import Evaluate, Measurement, Search, Task
 from ..._support.memory import require_memory
 from ..._support.options import Options, option
 from ..._support.types import Floats
-from ..local.principal_axes import PrincipalAxes
+from ..local.principal_axes import OnPrincipalAxes, PrincipalAxes
 from .blocks import Structure
 from .lanes import Lane
 from .noise import Estimate, Precision
@@ -37,7 +37,8 @@ class Auto(Search):
     Options = AutoOptions
 
     def __init__(self, task: Task, options: AutoOptions, tuning: Tuning = _DEFAULTS) -> None:
-        self.task, self.tuning, self.batch_size = task, tuning, options.batch_size
+        self.task = task = replace(task, batch_size=max(task.batch_size, options.batch_size))
+        self.tuning, self.batch_size = tuning, task.batch_size
         require_memory(
             16 * self.batch_size * task.box.dimension,
             f"A batch_size of {self.batch_size:,} in {task.box.dimension:,} variables",
@@ -53,6 +54,19 @@ class Auto(Search):
         self.ledger: dict[tuple[str, str], tuple[int, float]] = {}
         if task.budget < tuning.probing_budget:
             self._arrange()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The tasks in release 8a8f4e6's pickles do not say the batch size."""
+        vars(self).update(state)
+        if self.task.batch_size == self.batch_size:
+            return
+        searches = [runner.search for runner in self.track.race.runners]
+        on_axes = [search for search in searches if isinstance(search, OnPrincipalAxes)]
+        holders: list[Any] = [self, self.structure, *self.track.parts.values(), *on_axes]
+        for holder in holders:
+            holder.task = replace(holder.task, batch_size=self.batch_size)
+        for search in on_axes:
+            search.lines.batch_size = self.batch_size
 
     @property
     def best(self) -> Incumbent:
@@ -150,7 +164,7 @@ class Auto(Search):
         search: Search
         if not self.track.parts:
             name, search = "start", self.precision
-            self.precision.probe(self.task, best.point, self.batch_size)
+            self.precision.probe(self.task, best.point)
         elif not best.evaluated:
             name, search = "start", Evaluate(best.point)
         elif self._until_estimate() == 0:
@@ -163,7 +177,6 @@ class Auto(Search):
             variables = doubtful if len(doubtful) < len(best.point) else None
         else:
             return None
-        search.batch_size = self.batch_size
         turn = Turn(search, Incumbent(best.point), math.inf, variables)
         return Lane(turn, ("all", name), best.value)
 
@@ -183,7 +196,5 @@ class Auto(Search):
         for name, variables, coupled in self.structure.parts():
             task = self.task if variables is None else self.task.restrict(variables)
             axes = PrincipalAxes(self.precision.round_off)
-            parts.append(
-                Part(name, variables, coupled, task, self.tuning, self.batch_size, axes, noisy)
-            )
+            parts.append(Part(name, variables, coupled, task, self.tuning, axes, noisy))
         self.track.arrange(parts)

@@ -49,7 +49,6 @@ class Runner:
         if self.search is None:
             start = best.point if variables is None else best.point[variables]
             self.search = self.entry.build(self.part, start, self.runs)
-            self.search.batch_size = self.part.batch_size
             self.runs += 1
         elif stale and apart:
             self.search.forget()

@@ -27,7 +27,6 @@ class Part:
     coupled: bool
     task: Task
     tuning: Tuning
-    batch_size: int
     axes: PrincipalAxes
     noisy: bool
 
@@ -123,7 +122,7 @@ def _wide_strategy(part: Part, start: Floats, runs: int) -> Search:
 
 def _strategy(part: Part, mean: Floats, step: float, growth: float, runs: int) -> Search:
     n, t = part.size, part.tuning
-    population = max(default_population(n), min(part.batch_size, n))
+    population = max(default_population(n), min(part.task.batch_size, n))
     for _ in range(runs):
         population = grown(population, growth, n)
     full = n <= t.largest_matrix and part.task.budget >= t.covariance_budget * n * n

@@ -1,6 +1,6 @@
 """The parts that SHADE-ILS shares with the hybrids built on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,8 +48,7 @@ class LocalSearches:
 
     def __init__(self, task: Task, options: IlsOptions) -> None:
         self.mts = MTSLS1(task, MtsOptions(options.initial_step, options.batch_size), helper=True)
-        self.descent = QuasiNewton(task, LbfgsOptions())
-        self.descent.batch_size = options.batch_size
+        self.descent = QuasiNewton(replace(task, batch_size=options.batch_size), LbfgsOptions())
 
     def __getitem__(self, number: int) -> Search:
         return (self.mts, self.descent)[number]

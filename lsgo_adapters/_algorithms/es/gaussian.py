@@ -32,7 +32,7 @@ class Gaussian(Search):
 
     def __init__(self, task: Task, mean: Floats, step: float, population: int) -> None:
         self.box, self.width, self.stream = task.box, task.box.width, new_stream(task.rng)
-        self.population, self.step = population, step
+        self.population, self.step, self.batch_size = population, step, task.batch_size
         self.mean = unfold(mean, task.box)
         self.paths = np.zeros((2, len(mean)))
         """Recent steps of the mean, which adapt the step size and the shape."""

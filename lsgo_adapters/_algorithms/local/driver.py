@@ -22,7 +22,7 @@ class Driver(Search):
     """Where the step under way began."""
 
     def __init__(self, task: Task, model: Model, round_off: float) -> None:
-        self.box, self.ranges = task.box, task.box.width
+        self.box, self.ranges, self.batch_size = task.box, task.box.width, task.batch_size
         self.model, self.round_off = model, round_off
         self.best = Incumbent(task.box.centre)
         self.unit = 0.0

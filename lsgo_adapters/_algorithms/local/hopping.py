@@ -1,6 +1,5 @@
 """Monotonic basin hopping (Leary, 2000): leave a minimum, descend, and keep what is lower."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -76,7 +75,8 @@ class BasinHopping(Search):
     ----------
     descend
         Makes a descent: a search that starts at its `best`, an `Incumbent`, is `busy` within a
-        step, and finishes where it is stuck. It is kept, so it must be picklable.
+        step, and finishes where it is stuck. It is kept, so it must be picklable. Its task
+        should have one walk's share of the batch size.
     steps
         The fewest steps over which a descent is judged.
     walks
@@ -135,9 +135,7 @@ class BasinHopping(Search):
             start = self.task.box.sample(self.task.rng, 1)[0]
         else:
             start = origin
-        descent = self.descend()
-        descent.batch_size = math.ceil(self.batch_size / self.width)
-        return Walk(descent, start, kind, origin, self.task.box.width)
+        return Walk(self.descend(), start, kind, origin, self.task.box.width)
 
     def _land(self, walk: Walk) -> None:
         end, bar, is_new = walk.descent.best, self.minimum.value, not walk.is_back

@@ -34,7 +34,7 @@ class Lines(Search):
 
     def __init__(self, task: Task, basis: Basis) -> None:
         self.box, self.width, self.rng, self.basis = task.box, task.box.width, task.rng, basis
-        self.best = Incumbent(task.box.centre)
+        self.best, self.batch_size = Incumbent(task.box.centre), task.batch_size
         self.waiting = np.arange(0)
 
     @abstractmethod

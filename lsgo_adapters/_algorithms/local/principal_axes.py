@@ -40,7 +40,7 @@ class Hessian(Search):
 
     def __init__(self, task: Task, basis: PrincipalAxes, point: Floats) -> None:
         self.box, self.basis, self.point = task.box, basis, point.copy()
-        dimension = len(point)
+        self.batch_size, dimension = task.batch_size, len(point)
         self.point += _OFFSET * task.rng.standard_normal(dimension) * task.box.width
         self.axes = np.eye(dimension) if basis.axes is None else basis.axes
         self.trial = True
@@ -109,18 +109,16 @@ class OnPrincipalAxes(Improver):
     def __init__(self, task: Task, lines: Lines, basis: PrincipalAxes) -> None:
         super().__init__(task.box.centre)
         self.task, self.lines, self.basis = task, lines, basis
+        self.batch_size = task.batch_size
         self.length = lines.cost * max(task.box.dimension, 8) * 2
         """Two passes over the axes."""
 
     def next_child(self, last: Search | None) -> Search:
         if self.basis.credit <= 0:
-            hessian = Hessian(self.task, self.basis, self.best.point)
-            hessian.batch_size = self.batch_size
-            return Turn(hessian, self.best, np.inf)
+            return Turn(Hessian(self.task, self.basis, self.best.point), self.best, np.inf)
         if isinstance(last, Turn) and isinstance(last.search, Hessian):
             self.lines.reorient()
         self.basis.credit -= self.length
-        self.lines.batch_size = self.batch_size
         return Turn(self.lines, self.best, self.length, stale=True)
 
     def tell(self, values: Floats) -> None:

@@ -73,10 +73,8 @@ def test_the_line_search_goes_on_from_just_past_a_kink():
 
 
 def descend(f, batch_size=1, round_off=1e-15):
-    descent = FilteredDescent(
-        Task(BOX, 1, np.random.default_rng(1), np.arange(N), N), 100, round_off
-    )
-    descent.batch_size = batch_size
+    task = Task(BOX, 1, np.random.default_rng(1), np.arange(N), N, batch_size=batch_size)
+    descent = FilteredDescent(task, 100, round_off)
     return drive(descent, f, 2500).best.point
 
 
