@@ -6,6 +6,8 @@ from ._problem.program import Program
 from ._running.decompose import decompose
 from ._running.minimize import minimize
 from ._running.optimizer import Optimizer, optimizer
+from ._running.pareto import pareto
+from ._search.front.result import Front
 from ._search.result import Result
 from ._support import moved as _moved
 
@@ -15,6 +17,7 @@ _moved.install()
 
 __all__ = [
     "Decomposition",
+    "Front",
     "Optimizer",
     "Program",
     "Result",
@@ -22,4 +25,5 @@ __all__ = [
     "methods",
     "minimize",
     "optimizer",
+    "pareto",
 ]

@@ -1,10 +1,12 @@
 """An entry of the registry, and the start of a run of it."""
 
 import dataclasses
+import functools
 import importlib
 from collections.abc import Mapping
 from typing import Any
 
+from .._search.protocol import Search, Task
 from .._search.run import Run
 from .._support.registry import Entry
 
@@ -40,7 +42,9 @@ class Method(Entry):
 
         `bounds` may be a `Problem`, which then holds `x0` too.
         """
-        checked = self.configure(options)
-        return Run(
-            lambda task: self.search(task, checked), bounds, budget, seed, x0, open_ended=open_ended
-        )
+        build = functools.partial(self.build, self.configure(options))
+        return Run(build, bounds, budget, seed, x0, open_ended=open_ended)
+
+    def build(self, options: Any, task: Task) -> Search:
+        search: Search = self.search(task, options)
+        return search

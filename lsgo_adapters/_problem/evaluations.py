@@ -24,6 +24,7 @@ class Columns:
     """What each evaluation of a problem gives."""
 
     objectives: int = 1
+    """0 stands for several, whose number the first evaluation that succeeds will tell."""
     is_constrained: bool = False
     has_residuals: bool = False
     has_gradients: bool = False

@@ -19,6 +19,8 @@ _SPELLINGS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", " ": ""})
 class Outputs:
     """The roles of an objective's numbers. With no roles they are residuals, however many.
 
+    Or, if `are_objectives`, they are all to be minimised, and `objectives` is 0 for "not known".
+
     Attributes
     ----------
     names
@@ -27,7 +29,9 @@ class Outputs:
         For each objective, -1 if it is maximised and else 1.
     """
 
-    def __init__(self, roles: Sequence[str], names: Sequence[str] | None = None) -> None:
+    def __init__(
+        self, roles: Sequence[str], names: Sequence[str] | None = None, are_objectives: bool = False
+    ) -> None:
         self.names = None if names is None else tuple(names)
         found: dict[str, list[tuple[int, float, float]]] = {"min": [], "<=": [], "==": []}
         spelled = []
@@ -41,7 +45,7 @@ class Outputs:
                     found[kind].append((column, limit, -1.0 if is_turned else 1.0))
         self.roles = tuple(spelled)
         self._picks = [np.array(each).T if each else None for each in found.values()]
-        self.objectives = len(found["min"]) if roles else 1
+        self.objectives = len(found["min"]) if roles or are_objectives else 1
         self.inequalities, self.equalities = len(found["<="]), len(found["=="])
         self.are_constrained = bool(self.inequalities or self.equalities)
         self.signs = np.array([sign for *_, sign in found["min"]] or [1.0])
@@ -53,6 +57,8 @@ class Outputs:
             raise ValueError(f"maximize must be True or False; got {maximize!r:.80}.")
         if maximize and given is not None:
             raise ValueError('Give outputs or maximize, not both: in outputs, write "max".')
+        if isinstance(given, Outputs):
+            return given
         if given is None:
             return cls(["max"]) if maximize else None
         if isinstance(given, str):
@@ -76,7 +82,7 @@ class Outputs:
 
     @property
     def are_residuals(self) -> bool:
-        return not self.roles
+        return not self.roles and self.objectives == 1
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -94,6 +100,8 @@ class Outputs:
     def record(self, table: Floats) -> Evaluations:
         """Sort rows of the objective's numbers into their columns."""
         with np.errstate(over="ignore", invalid="ignore"):
+            if not self.objectives:
+                return Evaluations(_as_objectives(table))
             if self.are_residuals:
                 return Evaluations(np.square(table).sum(axis=1, keepdims=True), residuals=table)
             objectives: Any
@@ -110,6 +118,17 @@ class Outputs:
         """One point's numbers, in the form in which their roles were given."""
         numbers: list[float] = row.tolist()
         return numbers if self.names is None else dict(zip(self.names, numbers, strict=True))
+
+
+def _as_objectives(table: Floats) -> Floats:
+    if table.shape[1] == 1 and (table < math.inf).any():
+        raise ValueError("pareto needs two or more objectives, but got one: call minimize.")
+    if table.shape[1] > MOST_OBJECTIVES:
+        raise ValueError(
+            f"Got {table.shape[1]} objectives, and the limit is {MOST_OBJECTIVES}. If some of the "
+            "numbers are constraints or notes, say so in outputs."
+        )
+    return table
 
 
 def _parse_role(role: Any, label: str) -> list[tuple[str, float]]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._support.options import parse_number
 from .._support.types import Floats
 from .box import Box
 from .constraints import Constraints
@@ -19,6 +20,7 @@ from .ranking import Ranking, parse_tolerance
 from .reader import Reader, parse_jac
 from .variables import Variables
 
+FRONT_SIZE = 100
 _PLAIN, _ONE_VALUE = Reader(), Columns()
 
 
@@ -37,6 +39,8 @@ class Problem:
     """A host that has constraints or objectives of its own replaces them."""
     names: tuple[str, ...] | None = None
     _given_scale: bool = field(default=False, repr=False)
+    size: int = FRONT_SIZE
+    """The most points of a front that a result has."""
 
     @classmethod
     def parse(
@@ -52,6 +56,7 @@ class Problem:
         maximize: Any = False,
         jac: Any = None,
         constraint_tol: Any = None,
+        size: Any = None,
     ) -> "Problem":
         """Check the arguments of `minimize` that have these names."""
         names = names_in(x0 if bounds is None and isinstance(x0, Mapping) else bounds)
@@ -71,7 +76,10 @@ class Problem:
             for name in set(names or ()).intersection(reader.outputs.names or ()):
                 raise ValueError(f"{name!r} is the name of a variable, and is in outputs too.")
         columns = _columns(reader, parse_tolerance(constraint_tol))
-        return cls(box, variables, starts, reader, columns, names, scale is not None)
+        if size is not None and columns.objectives == 1:
+            raise ValueError("outputs has one objective, so there is no front: call minimize.")
+        size = FRONT_SIZE if size is None else parse_number("size", size, whole=True, minimum=1)
+        return cls(box, variables, starts, reader, columns, names, scale is not None, size)
 
     @property
     def outputs(self) -> Outputs | None:
@@ -109,7 +117,8 @@ class Problem:
         settings: dict[str, Any] = {name: digest(arrays) for name, arrays in given.items()}
         said = {
             "names": self.names,
-            "outputs": self.outputs and (self.outputs.roles or "residuals"),
+            "outputs": self.outputs and (self.outputs.roles or _counted(self.outputs)),
+            "size": None if self.columns.objectives == 1 else self.size,
             "output_names": self.outputs and self.outputs.names,
             "jac": self.columns.has_gradients or None,
             "constraint_tol": self.columns.constraint_tol,
@@ -117,9 +126,13 @@ class Problem:
         return settings | {name: value for name, value in said.items() if value is not None}
 
 
+def _counted(outputs: Outputs) -> str:
+    return "residuals" if outputs.are_residuals else "objectives"
+
+
 def _columns(reader: Reader, constraint_tol: float | tuple[float, ...] | None) -> Columns:
     outputs = reader.outputs or Outputs(["min"])
-    if reader.jac is not False and outputs.objectives > 1:
+    if reader.jac is not False and outputs.objectives != 1:
         raise ValueError("jac is for one objective, or for residuals: leave it out.")
     if constraint_tol is not None and reader.constraints is None:
         if not outputs.equalities:

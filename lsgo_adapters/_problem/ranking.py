@@ -81,7 +81,18 @@ class Ranking:
         failed, violations = told.failed, self.violations(told)
         if told.inequalities is None and told.equalities is None:
             violations[failed] = math.inf
-        return [failed, violations, np.where(failed, math.inf, told.objectives[:, 0])]
+        values = np.where(failed, math.inf, told.objectives[:, 0])
+        if told.objectives.shape[1] > 1 and (is_good := ~failed & (violations == 0)).any():
+            values[is_good] = _standings(told.objectives[is_good])
+        return [failed, violations, values]
+
+
+def _standings(objectives: Floats) -> Floats:
+    """With several objectives: first the rows that nothing dominates, each by its worst rank."""
+    import moocore
+
+    worst = objectives.argsort(axis=0, kind="stable").argsort(axis=0).max(axis=1)
+    return worst + len(worst) * ~moocore.is_nondominated(objectives)
 
 
 def misses(told: Evaluations, tolerances: Any = 0.0) -> Floats:

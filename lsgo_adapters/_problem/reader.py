@@ -40,7 +40,7 @@ class Reader:
             if callable(self.jac):
                 gradient = self.jac(point.copy(), *self.args)
             told.gradients = self._gradients(gradient, told, len(point))
-        if self.constraints is None or (self.outputs is not None and not told.has_more):
+        if self.constraints is None or (self.outputs is not None and told.numbers == 1):
             return told
         return self.constraints.add_to(told, point)
 
@@ -49,8 +49,8 @@ class Reader:
         if self.outputs is None:
             told = Evaluations(outputs.copy())
         else:
-            are_residuals = self.outputs.are_residuals
-            told = self.outputs.record(families["residual"] if are_residuals else outputs)
+            counted = "residual" if self.outputs.are_residuals else "output"
+            told = self.outputs.record(outputs if self.outputs.roles else families[counted])
         for family, name in (("inequality", "inequalities"), ("equality", "equalities")):
             if (block := families.get(family)) is not None and block.shape[1]:
                 given = getattr(told, name)
@@ -80,7 +80,7 @@ class Reader:
     def printed(self, numbers: list[float], dimension: int) -> Any:
         """What a function would return for a program's numbers: None if they do not add up."""
         outputs, extra = self.outputs, dimension if self.jac is True else 0
-        if outputs is not None and outputs.are_residuals:
+        if outputs is not None and not outputs.roles:
             size, rest = divmod(len(numbers), 1 + extra)
             shape: tuple[int, ...] = (size, extra)
         else:
@@ -94,6 +94,8 @@ class Reader:
         """What a program should print."""
         if self.outputs is not None and self.outputs.are_residuals:
             return f"the residuals, and then {count(dimension, 'derivative')} of each"
+        if self.outputs is not None and not self.outputs.roles:
+            return "the objectives"
         wanted = "the value"
         if self.outputs is not None:
             wanted = f"{count(len(self.outputs.roles), 'number')} for outputs"
@@ -136,7 +138,8 @@ class Reader:
         if len(numbers) == 1 and not numbers.item() < math.inf and len(outputs.roles) != 1:
             return Evaluations.failure()
         if not len(numbers) or len(outputs.roles) not in (0, len(numbers)):
-            wanted = count(len(outputs.roles), "number") if outputs.roles else "residuals"
+            wanted = "residuals" if outputs.are_residuals else "objectives"
+            wanted = count(len(outputs.roles), "number") if outputs.roles else wanted
             raise ValueError(
                 f"outputs describes {wanted}, but the objective returned {describe(returned)}."
             )

@@ -84,6 +84,13 @@ class Variables:
         """Whether they are real numbers in a box that a search can take as it is."""
         return not (self.integer | self.logarithmic | (self.scale < math.inf)).any()
 
+    def count_points(self) -> float:
+        """How many different points there are: infinitely many, unless all are whole numbers."""
+        if not self.integer.all():
+            return math.inf
+        with np.errstate(over="ignore"):
+            return np.prod(self.high - self.low + 1).item()
+
     def restrict(self, chosen: Indices) -> "Variables":
         return Variables(*(getattr(self, field.name)[chosen] for field in fields(self)))
 

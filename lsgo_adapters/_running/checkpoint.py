@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .._search.front.result import Front
 from .._search.result import Result
 from .._search.run import Run
 from .._support.files.atomic import remove_drafts, write_atomically
@@ -19,6 +20,10 @@ from .._support.plain import to_plain
 from .settings import differences
 
 FORMAT = 1
+_KEYS = {
+    Result: ("nfev", "fun", "x", "history", "violation", "outputs", "residuals"),
+    Front: ("nfev", "F", "X", "violation", "outputs"),
+}
 _MAGIC = b"lsgo-adapters checkpoint"
 _SECONDS_BETWEEN_WRITES = 2.0
 _MOST_TIME_WRITING = 0.05
@@ -40,7 +45,7 @@ class Checkpoint:
         self._saved = -1
         self._write_seconds = 0.0
 
-    def open(self, fresh: Run, restart: Callable[[Result], Run]) -> Run:
+    def open(self, fresh: Run, restart: Callable[[Any], Run]) -> Run:
         """Return the stored run, or `fresh` if there is no file yet.
 
         `restart` makes the rest of a run from its result, for when the state cannot be restored.
@@ -71,12 +76,13 @@ class Checkpoint:
             why = "another version of lsgo-adapters wrote it"
             if revision is not None:
                 why += f", with revision {revision} of the method, which is now {self._revision}"
-        earlier = _stored_result(plain)
+        earlier = _stored_front(plain) if "F" in plain else _stored_result(plain)
         if not earlier.nfev:
             return fresh
         remark = ""
         if earlier.nfev < fresh.budget:
-            remark = f"The search began anew from the best point of {earlier.nfev:,} evaluations."
+            best = "front" if isinstance(earlier, Front) else "best point"
+            remark = f"The search began anew from the {best} of {earlier.nfev:,} evaluations."
             # The release that wrote the state can still go on from it, so it is not thrown away.
             kept = self.path.with_name(f"{self.path.name}.old")
             warnings.warn(
@@ -107,10 +113,7 @@ class Checkpoint:
         plain = {
             "revision": self._revision,
             "code": "",  # Release 40b4105 needs the key.
-            **to_plain({key: getattr(result, key) for key in ("nfev", "fun", "x", "history")}),
-            **to_plain(
-                {key: getattr(result, key) for key in ("violation", "outputs", "residuals")}
-            ),
+            **to_plain({key: getattr(result, key) for key in _KEYS[type(result)]}),
             "settings": self._settings,
         }
         line = json.dumps(plain, allow_nan=False).encode() + b"\n"
@@ -150,6 +153,16 @@ class Checkpoint:
             f"The checkpoint {self.path} {reason}. It is left as it was; to start a new run, "
             "give another path or delete it."
         )
+
+
+def _stored_front(plain: dict[str, Any]) -> Front:
+    points, values = (np.array(plain[key], dtype=float) for key in ("X", "F"))
+    violation, outputs = float(plain["violation"]), plain["outputs"]
+    if outputs is not None:
+        outputs = np.transpose(list(outputs.values())) if isinstance(outputs, dict) else outputs
+        outputs = np.array(outputs, dtype=float)
+    success = len(values) > 0 and not violation
+    return Front(points, values, plain["nfev"], success, "", {}, violation, None, outputs)
 
 
 def _stored_result(plain: dict[str, Any]) -> Result:

@@ -91,8 +91,9 @@ def _read(evaluated: Any, problem: Problem) -> tuple[Floats, Evaluations]:
         wanted,
         are_named=problem.names is not None,
         families=("inequality", "equality") if problem.has_own_constraints else (),
+        counted="residual" if problem.columns.has_residuals else "output",
     )
-    told = problem.reader.stored(values, {"residual": values, **families})
+    told = problem.reader.stored(values, {"residual": values, "output": values, **families})
     is_bare = not told.failed.all() and not _has_all_constraints(told, problem)
     if problem.has_own_constraints and problem.constraints is None and is_bare:
         raise ValueError(
@@ -106,7 +107,7 @@ def _has_all_constraints(told: Evaluations, problem: Problem) -> bool:
     """Whether it has constraints beside those that `outputs` describes."""
     outputs = problem.outputs
     given = 0 if outputs is None else outputs.inequalities + outputs.equalities
-    return told.table.shape[1] > problem.columns.objectives + given
+    return told.table.shape[1] > told.objectives.shape[1] + given
 
 
 def _is_path(value: Any) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._problem.evaluations import Evaluations, One
 from .._problem.objective import Objective
+from .._search.front.result import Front
 from .._search.result import Result
 from .._search.run import Run
 from .._support.options import parse_number
@@ -215,12 +216,15 @@ def reason_for(error: BaseException) -> str:
     return f"Interrupted by an exception, {type(error).__name__}."
 
 
-def attach_result(error: BaseException, result: Result) -> None:
+def attach_result(error: BaseException, result: Result | Front) -> None:
     """Put the result so far on an exception, and a note that says where."""
-    name = "result" if isinstance(getattr(error, "result", result), Result) else "lsgo_result"
+    name = (
+        "result" if isinstance(getattr(error, "result", result), Result | Front) else "lsgo_result"
+    )
     # Past `__setattr__`, which an exception that is a frozen dataclass refuses.
     vars(error)[name] = result
+    best = f"best value {result.fun:g}" if isinstance(result, Result) else f"{len(result.F)} points"
     vars(error).setdefault("__notes__", []).append(
-        f"The run so far ({result.nfev:,} evaluations, best value {result.fun:g}) is this "
+        f"The run so far ({result.nfev:,} evaluations, {best}) is this "
         f"exception's attribute `{name}`; at a Python prompt, `sys.last_value.{name}`."
     )

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from .._algorithms.registry import lookup
 from .._problem.reader import Reader
-from .._search.result import Result
 from .._search.run import Run
 from .._support.types import Floats
 from .start import describe, start
@@ -66,12 +65,14 @@ class Optimizer:
             values = self._reader.rows(self._run.ask(), values)
         self._run.tell(values)
 
-    def result(self) -> Result:
-        """Return the best point told so far, with the evaluations spent and the history."""
+    def result(self) -> Any:
+        """Return the `Result` so far, or with several objectives in `outputs`, the `Front`."""
         return self._run.result()
 
     def __repr__(self) -> str:
         run, outputs = self._run, self._reader.outputs
+        if run.columns.objectives != 1:
+            return f"<Optimizer: {run.nfev:,} of {run.budget:,} evaluations, for a front>"
         best = run.best_value * (1 if outputs is None else outputs.signs.item(0))
         return f"<Optimizer: {run.nfev:,} of {run.budget:,} evaluations, best {best:g}>"
 
@@ -92,6 +93,7 @@ def optimizer(
     outputs: Any = None,
     maximize: bool = False,
     jac: bool | Callable[..., Any] | None = None,
+    size: int | None = None,
     evaluated: Any = None,
     log: str | os.PathLike[str] | None = None,
 ) -> Optimizer:
@@ -105,6 +107,8 @@ def optimizer(
         As for `minimize`.
     constraint_tol, outputs, maximize, jac, evaluated, log
         As for `minimize`. The log gains its rows at each `tell`.
+    size
+        As for `pareto`, whose points it asks for if `outputs` has several objectives.
 
     Returns
     -------
@@ -131,6 +135,7 @@ def optimizer(
         outputs=outputs,
         maximize=maximize,
         jac=jac,
+        size=size,
     )
     run = start(chosen, problem, budget, seed, options, evaluated=earlier, log=log)
     return Optimizer(run, problem.reader)

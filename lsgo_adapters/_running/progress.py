@@ -7,6 +7,7 @@ from rich import progress
 from rich.console import Console
 
 from .._search.run import Run
+from .._support.messages import count
 
 _BAR_SECONDS = 0.2
 _LOG_SECONDS = 10.0
@@ -33,8 +34,9 @@ class Progress:
         )
         self._task = self._bar.add_task(label, total=budget, completed=spent, status="")
 
-    def show(self, spent: int, best: float) -> None:
-        status = f"{spent:,}/{self._budget:,}" + (f"  best {best:.6g}" if spent else "")
+    def show(self, spent: int, best: float | str) -> None:
+        state = best if isinstance(best, str) else f"best {best:.6g}"
+        status = f"{spent:,}/{self._budget:,}" + (f"  {state}" if spent else "")
         if self._is_live:
             self._bar.start()
             self._bar.update(self._task, completed=spent, status=status, refresh=True)
@@ -44,7 +46,11 @@ class Progress:
 
     def update(self, run: Run) -> None:
         result = run.result()
-        self.show(result.nfev, result.fun)
+        if run.columns.objectives == 1:
+            self.show(result.nfev, result.fun)
+        else:
+            size = count(len(result.F) * result.success, "point")
+            self.show(result.nfev, f"{size}, hypervolume {result.hypervolume:.4f}")
 
     finish = update
 

@@ -42,7 +42,7 @@ def solve(
 ) -> Any:
     """`several` says whether the caller is for several objectives. `of_problem` describe it."""
     problem, earlier = describe(bounds, x0, evaluated, log, **of_problem)
-    if problem.columns.objectives > 1 and not several:
+    if problem.columns.objectives != 1 and not several:
         raise ValueError(f"outputs has {problem.columns.objectives} objectives: call pareto.")
     objective = Objective(f, vectorized, args, problem)
     objective.is_timed = log is not None

@@ -94,7 +94,7 @@ class Best:
         if not success and evaluation is not None:
             value = evaluation.objectives.item()
             violation = self.ranking.violations(evaluation).item()
-            message = f"{self._lack(value, violation)} {message}"
+            message = f"{lack(evaluation, violation)} {message}"
         history = self.history[self.history[:, 0] > 0]
         if success and history[-1, 0] < nfev:
             history = np.vstack([history, [nfev, value]])
@@ -160,14 +160,14 @@ class Best:
             self.point, self.evaluation = closest
             self.value = ranking.scores(closest[1]).item()
 
-    def _lack(self, value: float, violation: float) -> str:
-        if not value < math.inf:
-            return "No finite value was seen: the objective gave only NaN or inf."
-        is_near = self.evaluation is not None and self.evaluation.equalities is not None
-        hint = " constraint_tol says how far an equality may be missed." * (
-            is_near and violation < 1e-3
-        )
-        return f"No feasible point was found: the least violation is {violation:g}.{hint}"
+
+def lack(evaluation: Evaluations, violation: float) -> str:
+    """Say why the best evaluation is no answer."""
+    if evaluation.failed.item():
+        return "No finite value was seen: the objective gave only NaN or inf."
+    is_near = evaluation.equalities is not None and violation < 1e-3
+    hint = " constraint_tol says how far an equality may be missed." * is_near
+    return f"No feasible point was found: the least violation is {violation:g}.{hint}"
 
 
 @kernel()

@@ -25,7 +25,12 @@ from .._support.files.atomic import replacing
 from .._support.files.names import as_cell
 from .._support.types import Floats
 
-_FAMILIES = {"residual": "residuals", "inequality": "inequalities", "equality": "equalities"}
+_FAMILIES = {
+    "output": "objectives",
+    "residual": "residuals",
+    "inequality": "inequalities",
+    "equality": "equalities",
+}
 """Columns whose number is not known before an evaluation has succeeded, and their record's."""
 _BYTES_A_NUMBER = 20
 _HUGE_BYTES = 10**9
@@ -55,7 +60,7 @@ class Log:
         self._reader, columns = Reader(problem.outputs), problem.columns
         self._variables = labels(problem.names, problem.box.dimension)
         self._outputs = problem.output_labels
-        wanted = (columns.has_residuals, *[problem.has_own_constraints] * 2)
+        wanted = (not columns.objectives, columns.has_residuals, *[problem.has_own_constraints] * 2)
         self._widths = dict.fromkeys(itertools.compress(_FAMILIES, wanted), 0)
         self._has_gradient = columns.has_gradients and not columns.has_residuals
         self._size, self._checksum, self._synced, self._has_warned = -1, 0, 0.0, False

@@ -1,6 +1,7 @@
 """The protocol that every method, part of a method and grouping follows."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -33,9 +34,18 @@ class Task:
     """What each evaluation gives."""
     batch_size: int = 1
     """How many points are evaluated at once."""
+    groups: tuple[Indices, ...] | None = None
+    """The groups of interacting variables by the user's indices, if they have been found."""
 
     def extended(self, factor: float) -> "Task":
         return replace(self, budget=round(self.budget * factor))
+
+    def own_groups(self, groups: Iterable[Iterable[int]]) -> list[Indices]:
+        """Groups of the user's variables in this task's indices, if it has two or more of them."""
+        own_index = np.full(self.user_dimension, -1)
+        own_index[self.user_variables] = np.arange(self.box.dimension)
+        owns = [own_index[list(group)] for group in groups]
+        return [own[own >= 0] for own in owns if np.count_nonzero(own >= 0) > 1]
 
     def restrict(self, variables: Indices, budget: int | None = None) -> "Task":
         """The task of a search over some of the variables."""

@@ -19,6 +19,9 @@ from .._support.options import parse_number
 from .._support.types import Floats
 from .archive import Best, Rows
 from .casualties import Casualties
+from .front.archive import Nondominated
+from .front.layer import wrap_front
+from .front.result import Front
 from .layers import wrap
 from .layers.recall import Recall
 from .log import Log
@@ -36,7 +39,7 @@ class Run:
     Parameters
     ----------
     build
-        Makes the search. It is called once and not kept.
+        Makes the search. With several objectives it is kept, and must be fit to be pickled.
     bounds, x0
         A `Problem`, or the arguments of one. Its `x0` is evaluated first and handed to the search.
         Unless its columns are plain, each evaluation must be a record, or NaN for a failure.
@@ -75,7 +78,13 @@ class Run:
         self.limit = sys.maxsize if open_ended else self.budget
         self.nfev = 0
         ranking = Ranking(self.columns.constraint_tol)
-        self.archive = Best(self.box.dimension, ranking, problem.names, problem.outputs)
+        is_front = self.columns.objectives != 1
+        self.archive: Any = (
+            Nondominated(problem, ranking)
+            if is_front
+            else Best(self.box.dimension, ranking, problem.names, problem.outputs)
+        )
+        """An `Archive`."""
         self.casualties = Casualties()
         self.log: Log | None = None
         self.stop_reason: str | None = None
@@ -96,7 +105,9 @@ class Run:
         )
         self.search: Search = Evaluate(np.empty((1, 0)))
         if len(frame.free):
-            self.search = wrap(build, task, variables.restrict(frame.free))
+            self.search = (wrap_front if is_front else wrap)(
+                build, task, variables.restrict(frame.free)
+            )
             self._rows = max(self._rows, self.search.batch_size)
             if problem.x0 is not None:
                 self._starting, self._batch = True, Pieces(frame.inward(problem.x0))
@@ -263,16 +274,19 @@ class Run:
             self.search.charge(len(points[:left]))
             self._take(points[:left], told[:left], is_paid=True)
 
-    def take_over(self, earlier: Result, remark: str) -> None:
+    def take_over(self, earlier: Result | Front, remark: str) -> None:
         """Before the first `ask`, become the rest of a run of which only the result is known."""
         self.nfev = earlier.nfev
         self.budget += earlier.nfev
         self.limit += earlier.nfev
         self.remarks.append(remark)
         self.archive.restore(earlier)
-        start = self.frame.inward(earlier.x)
+        starts = earlier.X if isinstance(earlier, Front) else earlier.x
+        if not len(starts):
+            return
+        start = self.frame.inward(starts)
         if not self._is_plain:
-            # Only its value was kept, so it is evaluated once more.
+            # Only its objectives were kept, so it is evaluated once more.
             rest = [] if self._batch is None else [self._batch.points]
             self._starting, self._batch = True, Pieces(np.vstack([start, *rest]))
         elif earlier.success:
@@ -290,7 +304,7 @@ class Run:
         twin.record(self._rows_of(self._asked[rows]), told)
         return twin
 
-    def result(self) -> Result:
+    def result(self) -> Any:
         run = self.so_far()
         details = dict(self.search.details())
         if (measured := self.search.measured()) is not None:

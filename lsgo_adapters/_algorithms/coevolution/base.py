@@ -61,10 +61,7 @@ class CoevolutionOptions(Options):
                 f"Option 'groups' is a decomposition of {dimension} variables, but the problem "
                 f"has {task.user_dimension}."
             )
-        own_index = np.full(dimension, -1)
-        own_index[task.user_variables] = np.arange(task.box.dimension)
-        groups = [own_index[list(group)] for group in parse_groups(self.groups, dimension)]
-        return [group[group >= 0] for group in groups if np.count_nonzero(group >= 0) > 1]
+        return task.own_groups(parse_groups(self.groups, dimension))
 
 
 class Coevolution(Improver):
@@ -91,6 +88,8 @@ class Coevolution(Improver):
         self._steps: list[tuple[Search, float]] = []
         if options.groups is not None:
             self._groups = options.given_groups(task)
+        elif task.groups is not None:
+            self._groups = task.own_groups(task.groups)
         else:
             self._prepare_grouping(grouping, grouping_options)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .columns import Earlier, Wanted
+from .columns import RESIDUAL, Earlier, Wanted
 from .in_file import read_file
 from .in_memory import as_frame, read_frame, read_pair
 
@@ -17,14 +17,16 @@ def read_earlier(
     *,
     are_named: bool,
     families: Sequence[str] = (),
+    counted: str = RESIDUAL,
 ) -> Earlier:
     """Read `(X, values)`, a data frame, or the table at a path.
 
-    `columns` names the outputs; if it is empty, they are residuals, as many as there are.
+    `columns` names the outputs; if it is empty, they are as many as there are, and a table
+    heads them with `counted` and a number.
     `are_named` says whether the user chose the names in `variables`. A family is a run of columns
     that may be absent, such as inequality0, inequality1. Omissions and guesses get a warning.
     """
-    wanted = Wanted(list(variables), list(columns), are_named, list(families))
+    wanted = Wanted(list(variables), list(columns), are_named, list(families), counted)
     if isinstance(given, str | os.PathLike):
         return read_file(Path(given).expanduser(), wanted)
     if (frame := as_frame(given)) is not None:

@@ -72,12 +72,13 @@ class Places(NamedTuple):
 
 @dataclass(frozen=True)
 class Wanted:
-    """The names that are looked for. No `outputs` stands for residuals."""
+    """The names that are looked for. No `outputs` stands for a run of `counted` columns."""
 
     variables: list[str]
     outputs: list[str]
     are_named: bool
     families: list[str]
+    counted: str = RESIDUAL
 
     def find(self, titles: list[str], source: str) -> Places:
         """Refuse a table that lacks a column, and warn of those that it has to spare."""
@@ -121,7 +122,7 @@ class Wanted:
     def _output_names(self, titles: list[str], stems: list[str]) -> list[str]:
         free = set(stems).difference(map(stem, self.variables))
         if not self.outputs:
-            return _family(RESIDUAL, titles, stems) or [f"{RESIDUAL}0"]
+            return _family(self.counted, titles, stems) or [f"{self.counted}0"]
         if self.outputs == ["fun"] and "fun" not in free:
             others = [title for title in titles if stem(title) in free.intersection(_FOR_FUN)]
             return others if len(others) == 1 else self.outputs

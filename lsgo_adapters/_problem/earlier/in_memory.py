@@ -98,7 +98,7 @@ def _titled(given: Any, what: str, names: list[str], noun: str) -> NamedColumns:
     if rows.ndim != 2 or len(names) not in (0, rows.shape[1]):
         raise ValueError(
             f"In evaluated, {what} has shape {rows.shape}. It needs a row for each point, with "
-            f"{count(len(names), noun) if names else 'its residuals'}."
+            f"{count(len(names), noun) if names else 'its residuals or objectives'}."
         )
     return NamedColumns(names or [f"{RESIDUAL}{at}" for at in range(rows.shape[1])], list(rows.T))
 

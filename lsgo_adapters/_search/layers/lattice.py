@@ -1,6 +1,5 @@
 """The layer for integers."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -35,10 +34,7 @@ class Lattice(Layer):
         self.memo = Memo()
         self.moves = Moves(variables, task.rng, self.merit, self.memo, self.batch_size)
         self.best: tuple[Floats, One] | None = None
-        self._size = math.inf
-        if variables.integer.all():
-            with np.errstate(over="ignore"):
-                self._size = np.prod(variables.high - variables.low + 1).item()
+        self._size = variables.count_points()
         self._credit, self._share = 0.0, _SHARES[1]
         self._is_moving = False
         self._stale_batches = 0

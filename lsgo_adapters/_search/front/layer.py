@@ -1,0 +1,182 @@
+"""The layer for several objectives."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..._problem.evaluations import Evaluations
+from ..._problem.ranking import Ranking
+from ..._problem.variables import Variables
+from ..._support.types import Floats, Indices
+from ..layers import wrap
+from ..protocol import Search, Task
+from .breeding import Breeder, Brood
+from .members import feasible_values
+from .plan import Burst, Plan
+from .pool import Pool
+from .stint import Stint
+from .survey import Survey
+from .tuning import Tuning
+from .unrepeated import Unrepeated
+
+Source = Survey | Stint | Brood
+"""What points come from. No two share a search, so each can have a batch out."""
+_DEFAULTS = Tuning()
+
+
+def wrap_front(build: Callable[[Task], Search], task: Task, variables: Variables) -> Search:
+    """As `wrap`, for several objectives."""
+    if variables.are_plain:
+        variables = replace(variables, low=task.box.low, high=task.box.high, origin=task.box.low)
+    search = Pareto(build, task, variables)
+    return Unrepeated(search, variables) if variables.integer.any() else search
+
+
+class Pareto(Search):
+    """Finds a front by stints of a one-objective method, and breeds from what they find.
+
+    After a survey, stints and bursts of breeding alternate, and the end of the budget goes to
+    breeding. A little breeding runs beside each stint too, so that there is always a front.
+
+    Parameters
+    ----------
+    build
+        Makes the method's search.
+    """
+
+    def __init__(
+        self,
+        build: Callable[[Task], Search],
+        task: Task,
+        variables: Variables,
+        tuning: Tuning = _DEFAULTS,
+    ) -> None:
+        self.build, self.task, self.variables, self.tuning = build, task, variables, tuning
+        # One is built now, so that what the method refuses is refused before any evaluation.
+        self.batch_size = wrap(build, self._task_of(task.budget), variables).batch_size
+        self.ranking = Ranking(task.columns.constraint_tol)
+        self.pool = pool = Pool(variables, task.rng, tuning)
+        self.survey = Survey(pool, task, self.batch_size, tuning)
+        self.plan, self.breeder = Plan(pool, task.rng, tuning), Breeder(pool, task.rng, tuning)
+        self.stint: Stint | None = None
+        self.burst: Burst | None = None
+        self.spent = 0
+        self.ledger: dict[str, int] = {}
+        self.groups: dict[bool, tuple[Indices, ...]] = {}
+        """What a stint has found, by whether it held the levers. Later ones need not look again."""
+        self.note = ""
+        """The method's, from the first stint."""
+        self._owed = 0.0
+        """The evaluations that breeding has earned beside the stint."""
+
+    def ask(self) -> Floats:
+        self._source = self._choose()
+        self._points = self._source.ask()
+        return self._points
+
+    def tell(self, values: Floats) -> None:
+        raise TypeError("A search for a front needs all the objectives: call tell_record.")
+
+    def tell_record(self, told: Evaluations) -> None:
+        self._take(self._source, self._points, told)
+
+    def adopt_record(self, point: Floats, told: Evaluations) -> None:
+        if not told.failed.item():
+            self.pool.suggest(point, self._read(told)[1])
+
+    def extend(self, factor: float) -> None:
+        self.task = self.task.extended(factor)
+
+    def charge(self, evaluations: int) -> None:
+        self.spent += evaluations
+
+    def details(self) -> dict[str, Any]:
+        levers = self.task.user_variables[self.pool.levers].tolist()
+        details: dict[str, Any] = {"levers": levers, "evaluations": dict(self.ledger)}
+        if self.groups:
+            details["groups"] = [group.tolist() for group in self.groups[min(self.groups)]]
+        return details | {"note": self.note} if self.note else details
+
+    def _choose(self) -> Source:
+        if not self.survey.finished:
+            return self.survey
+        can_breed, count = self.pool.members.count > 0, max(self.tuning.brood, self.batch_size)
+        # A host may go on past the budget.
+        is_closing = self._left < self._shortest and self.spent < self.task.budget
+        is_resting = self.burst is not None or (is_closing and len(self.pool.anchors) > 0)
+        if self.stint is None and not (can_breed and is_resting):
+            self.stint = self._begin_stint()
+        if self.stint is not None and not (can_breed and self._owed >= count):
+            return self.stint
+        return self.breeder.breed(count)
+
+    def _take(self, source: Source, points: Floats, told: Evaluations) -> None:
+        (told, feasible), pool = self._read(told), self.pool
+        self.spent += len(points)
+        self.ledger[source.kind] = self.ledger.get(source.kind, 0) + len(points)
+        if isinstance(source, Survey):
+            pool.members.offer(points, feasible)
+            source.tell(told.objectives)
+        elif isinstance(source, Stint):
+            # The other rows are mostly probes, which would crowd the pool with near copies.
+            row = source.tell(told, feasible)
+            pool.members.offer(points[row : row + 1], feasible[row : row + 1])
+            self._owed += self.tuning.beside * len(points) * (pool.members.count > 0)
+            if source.is_over(pool.ideal, self._left):
+                self._end_stint(source)
+        else:
+            gains = pool.add_brood(points, feasible)
+            self.breeder.reward(source, gains)
+            self._owed = max(self._owed - len(points), 0.0)
+            if self.burst is not None and self.burst.is_over_after(len(points), gains.sum()):
+                self.plan.reward(self.burst)
+                self.burst = None
+
+    @property
+    def _left(self) -> float:
+        """The evaluations that are left for stints."""
+        return (1 - self.tuning.closing) * self.task.budget - self.spent
+
+    @property
+    def _shortest(self) -> float:
+        return self.tuning.shortest * (self.task.box.dimension + 10)
+
+    def _task_of(self, budget: int) -> Task:
+        return replace(self.task, budget=budget, columns=replace(self.task.columns, objectives=1))
+
+    def _begin_stint(self) -> Stint:
+        tuning, dimension, order = self.tuning, self.task.box.dimension, self.plan.next()
+        horizon = max(tuning.horizon * (dimension + 10), tuning.growth * self.spent)
+        length = max(order.share * min(horizon, max(self.task.budget, self.spent)), self._shortest)
+        if 0 < self._left < 1.3 * length:
+            length = self._left
+        task, variables = self._task_of(math.ceil(length)), self.variables
+        task = replace(task, groups=self.groups.get(order.free is not None))
+        if order.free is not None:
+            task, variables = task.restrict(order.free), variables.restrict(order.free)
+        self.pool.mark()
+        return Stint(order, wrap(self.build, task, variables), task.budget, tuning)
+
+    def _end_stint(self, stint: Stint) -> None:
+        self.stint, order = None, stint.order
+        self.pool.add_anchor(order.start, stint.best)
+        self.burst = Burst(stint.kind, stint.spent, self.pool.gain_since_mark(), self.tuning)
+        details = stint.search.details()
+        if self.plan.count == 1 and not stint.search.finished:
+            self.note = details.get("note", "")
+        # A maximum hides the groups, and a note says that the search for them was cut short.
+        if order.goal.aim is None and "separable" in details and "note" not in details:
+            self.groups.setdefault(order.free is not None, tuple(map(np.array, details["groups"])))
+
+    def _read(self, told: Evaluations) -> tuple[Evaluations, Floats]:
+        """The record with a column for each objective, and its feasible points' objectives."""
+        count = self.pool.objectives
+        if not count and told.objectives.shape[1] > 1:
+            self.pool.lay_out(told.objectives.shape[1])
+        elif told.objectives.shape[1] < count:
+            told = replace(told, objectives=np.full((len(told), count), np.nan))
+        self.ranking.observe(told)
+        return told, feasible_values(told, self.ranking)

@@ -1,0 +1,158 @@
+"""Which stint comes next, and how long to breed after it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..._support.types import Floats, Indices
+from .goals import Goal
+from .pool import Pool
+from .tuning import Tuning
+
+_TRIALS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """What a stint is to do. `share` is of the budget that stints are sized for."""
+
+    kind: str
+    goal: Goal
+    start: Floats
+    share: float
+    free: Indices | None = None
+    """The variables that it may move. None stands for all."""
+
+
+@dataclass
+class Burst:
+    """The breeding after a stint of some `kind` and `length`.
+
+    It lasts while it gains faster than the two have on average, which is when a forager does best
+    to stay in a patch (Charnov, 1976).
+    """
+
+    kind: str
+    length: int
+    gain: float
+    tuning: Tuning
+    spent: int = 0
+    rates: list[float] = field(default_factory=list)
+
+    @property
+    def average(self) -> float:
+        return self.gain / (self.length + self.spent)
+
+    def is_over_after(self, count: int, gain: float) -> bool:
+        self.spent, self.gain = self.spent + count, self.gain + gain
+        self.rates.append(gain / count)
+        least, most = self.tuning.burst
+        if self.spent < least * self.length or len(self.rates) < 2:
+            return False
+        later = self.rates[len(self.rates) // 2 :]
+        return self.spent >= most * self.length or sum(later) / len(later) <= self.average
+
+
+class Plan:
+    """Opens with the middle of the front and its ends, and then shares stints by their gains.
+
+    Where there are levers, it opens with two stints that hold them, at different places.
+    """
+
+    def __init__(self, pool: Pool, rng: np.random.Generator, tuning: Tuning) -> None:
+        self.pool, self.rng, self.tuning = pool, rng, tuning
+        self.count = self.ends = 0
+        self.rates: dict[str, float] = {}
+        """What each kind of stint, with the breeding after it, last gained in an evaluation."""
+        self.owed = {"gap": 0.0, "end": 0.0, "held": 0.0}
+        self.aims: list[Floats] = []
+        self.places: list[Floats] = []
+        """Where the levers have been held, as shares of their ranges."""
+
+    def next(self) -> Order:
+        pool = self.pool
+        opening = (
+            ["held"] * 2 if len(pool.levers) else ["middle", *["end"] * pool.objectives, "gap"]
+        )
+        kind = opening[self.count] if self.count < len(opening) else self._most_owed()
+        if self.count and not pool.members.count:
+            kind = "middle"
+        self.count += 1
+        return {"middle": self._middle, "end": self._end, "gap": self._gap, "held": self._held}[
+            kind
+        ]()
+
+    def reward(self, burst: Burst) -> None:
+        self.rates[burst.kind] = burst.average
+
+    def _most_owed(self) -> str:
+        kinds = list(self.owed)[: 3 if len(self.pool.levers) else 2]
+        total = sum(self.rates.get(kind, 0) for kind in kinds)
+        for kind, share in zip(kinds, self.tuning.rotation, strict=False):
+            self.owed[kind] += share + (self.rates.get(kind, 0) / total if total else 0)
+        kind = max(kinds, key=self.owed.__getitem__)
+        self.owed[kind] -= sum(self.owed.values())
+        return kind
+
+    def _even(self) -> Floats:
+        return np.full(self.pool.objectives, 1 / self.pool.objectives)
+
+    def _middle(self) -> Order:
+        pool = self.pool
+        goal = Goal(pool.extent, self._even())
+        start = pool.best_for(goal)
+        if self.count > 1 and not pool.members.count:
+            # No stint has found a feasible point, so this one starts somewhere else.
+            start = pool.space.outward(pool.space.box.sample(self.rng, 1)[0])
+        return Order("middle", goal, start, self.tuning.middle)
+
+    def _end(self) -> Order:
+        count = self.pool.objectives
+        weights = np.full(count, self.tuning.others / (count - 1))
+        weights[self.ends % count] = 1
+        self.ends += 1
+        goal = Goal(self.pool.extent, weights)
+        return Order("end", goal, self.pool.best_for(goal), self.tuning.ends / count)
+
+    def _gap(self) -> Order:
+        """Aim at the part of the front that is farthest from its ends and from the latest aims."""
+        pool = self.pool
+        places = np.minimum(pool.extent.normalise(pool.members.values), 1)
+        places -= places.mean(axis=1, keepdims=True)
+        ends = places[pool.members.values.argmin(axis=0)]
+        # Between two members, so that a hole in the front is tried too.
+        first, second = places[self.rng.integers(len(places), size=(2, _TRIALS))]
+        aims = first + self.rng.random((_TRIALS, 1)) * (second - first)
+        aim = aims[_farthest(aims, np.vstack([ends, *self.aims]))]
+        self.aims = [*self.aims[-4 * pool.objectives :], aim]
+        goal = Goal(pool.extent, self._even(), aim, self.tuning.softness)
+        return Order("gap", goal, pool.best_for(goal), self.tuning.gap)
+
+    def _held(self) -> Order:
+        """Hold the levers away from where they have been, and from their bounds.
+
+        At a bound, a lever may multiply other variables' effects by 0.
+        """
+        pool, margin = self.pool, self.tuning.margin
+        space, levers, box = pool.space, pool.levers, pool.space.box
+        goal = Goal(pool.extent, self._even())
+        last = space.inward(pool.anchors[-1][1] if pool.anchors else pool.start)
+        if len(self.places) < 2:
+            starts = np.tile(last, (10, 1))
+            places = self.rng.uniform(margin, 1 - margin, (len(starts), len(levers)))
+            starts[:, levers] = box.low[levers] + places * box.width[levers]
+        else:
+            members = space.inward(pool.members.loads(np.arange(pool.members.count)))
+            starts = np.vstack([members, last])
+            places = (starts[:, levers] - box.low[levers]) / box.width[levers]
+            is_inside = (np.abs(places - 0.5) <= 0.5 - margin).all(axis=1)
+            is_inside[-1] = True
+            starts, places = starts[is_inside], places[is_inside]
+        row = _farthest(places, np.array(self.places or [np.full(len(levers), 0.5)]))
+        self.places = [*self.places[-3:], places[row]]
+        free = np.delete(np.arange(box.dimension), levers)
+        return Order("held", goal, space.outward(starts[row]), self.tuning.held, free)
+
+
+def _farthest(trials: Floats, taken: Floats) -> int:
+    return int(np.square(trials[:, None] - taken).sum(axis=2).min(axis=1).argmax())

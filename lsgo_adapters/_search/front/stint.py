@@ -1,0 +1,92 @@
+"""One run of the user's method, on one goal."""
+
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+
+from ..._problem.evaluations import Evaluations
+from ..._support.memory import rows_per_piece
+from ..._support.types import Floats
+from ..compose import _embed
+from ..protocol import Pieces, Search
+from .plan import Order
+from .tuning import Tuning
+
+
+class Stint:
+    """Minimises an order's goal, until it stalls or has had `length` evaluations.
+
+    It shares no state with other stints, so several can have a batch out at once.
+    """
+
+    def __init__(self, order: Order, search: Search, length: int, tuning: Tuning) -> None:
+        self.order, self.search, self.length, self.tuning = order, search, length, tuning
+        self.kind, self.goal = order.kind, order.goal
+        self.best, self.value = order.start, np.inf
+        """The best feasible point, and its value."""
+        self.spent = 0
+        self._window = max(tuning.shortest * (len(order.start) + 10), length / 3)
+        self._trail: deque[tuple[int, float]] = deque()
+        """The best values of the last window, with the evaluations spent by then."""
+        self._batch: Pieces | None = None
+
+    def ask(self) -> Floats:
+        start, free = self.order.start, self.order.free
+        if not self.spent:
+            self._points = start[None]
+        elif free is None:
+            self._points = self.search.ask()
+        else:
+            self._batch = self._batch or Pieces(self.search.ask())
+            rows = self._batch.next(rows_per_piece(len(start), self.search.batch_size))
+            self._points = _embed(rows, start, free)
+        return self._points
+
+    def tell(self, told: Evaluations, feasible: Floats) -> int:
+        """`feasible` has the objectives, or NaN where a point is not. Returns the best row."""
+        start, free = self.order.start, self.order.free
+        if not self.spent and free is not None:
+            # Without the levers there is no conflict, so the weights can even out the gains.
+            self.goal = self.goal.levelled(told.objectives[0])
+        values = self.goal(told.objectives)
+        scores = np.where(np.isnan(feasible[:, 0]), np.inf, values)
+        row = int(scores.argmin())
+        if scores[row] < self.value:
+            self.best, self.value = self._points[row].copy(), scores.item(row)
+        told = replace(told, objectives=values[:, None])
+        if not self.spent:
+            self.search.adopt_record(start if free is None else start[free], told)
+        elif self._batch is None:
+            self.search.tell_record(told)
+        elif self._batch.fill(told):
+            whole, self._batch = self._batch.values, None
+            self.search.tell_record(whole)
+        self.spent += len(values)
+        if self.search.finding_groups:
+            self._trail.clear()
+        self._trail.append((self.spent, self.value))
+        while len(self._trail) > 1 and self._trail[1][0] <= self.spent - self._window:
+            self._trail.popleft()
+        return row
+
+    def is_over(self, ideal: Floats | None, left: float) -> bool:
+        """Decide whether to stop, from the best objectives known and the evaluations left."""
+        tuning = self.tuning
+        if self.search.finished or self.spent >= 2 * self.length:
+            return True
+        if self.search.busy or self._batch is not None:
+            return False
+        then, value = self._trail[0]
+        if ideal is None or then > self.spent - self._window or value == np.inf:
+            return self.spent >= self.length
+        gain, height = value - self.value, self.value - self.goal(ideal[None]).item()
+        if self.spent < self.length:
+            return gain <= tuning.stall * height
+        # While it moves the whole front by more than the front's own size, spreading can wait.
+        more = min(self.length // 2, tuning.prolonging * left)
+        if gain <= tuning.far * height or more < self._window or self.kind == "end":
+            return True
+        self.search.extend((self.length + more) / self.length)
+        self.length += int(more)
+        return False

@@ -1,0 +1,64 @@
+"""Every constant of the layer. An ablation is another value of one of them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """n is the number of variables, plus 10."""
+
+    # The survey
+
+    random_points: int = 20
+    survey_budget: float = 20
+    """The budget, in units of n, under which no levers are sought."""
+    scans: int = 3
+    """The variables that are scanned, for each objective..."""
+    least_scans: int = 12
+    """...and in all."""
+
+    # The stints
+
+    horizon: float = 150
+    """Stints are sized as if the budget were at most so many times n..."""
+    growth: float = 3
+    """...or so many times what has been spent, if that is more."""
+    middle: float = 0.22
+    """This and the next three are the lengths of stints, as shares of that budget."""
+    ends: float = 0.2
+    """For all objectives together."""
+    gap: float = 0.08
+    held: float = 0.3
+    shortest: float = 3
+    """The least length of a stint, and of the window in which it must gain, in units of n."""
+    stall: float = 1e-3
+    """A stint ends when its last third gains under this share of its height above the ideal."""
+    far: float = 0.5
+    """At its end it is prolonged, if its last third gained over this share of that height..."""
+    prolonging: float = 0.5
+    """...by half its length, and at most by this share of the evaluations that are left."""
+    rotation: tuple[float, float, float] = (0.5, 0.2, 0.2)
+    """The claims of gaps, ends and held levers on the next stint. Their gains share out 1 more."""
+    others: float = 0.02
+    """The weight of the other objectives at one objective's end of the front."""
+    softness: float = 0.15
+    """Of the smooth maximum that is minimised in a gap."""
+    margin: float = 0.15
+    """Levers are held at least this share of their range from its ends."""
+
+    # Breeding
+
+    pool: int = 100
+    """The fewest points that the pool keeps when it thins itself, for each objective but one."""
+    brood: int = 32
+    """The points of a batch."""
+    beside: float = 0.05
+    """The evaluations that breeding gets for each of a stint, while that runs."""
+    burst: tuple[float, float] = (0.1, 4)
+    """The least and the most that it gets after a stint, in units of the stint's length."""
+    closing: float = 0.08
+    """The last share of the budget, in which no stint runs."""
+    memory: float = 0.9
+    """The factor on each operator's record after a batch."""
+    fairness: float = 0.3
+    """The share of a batch that the operators get alike, whatever their records."""
