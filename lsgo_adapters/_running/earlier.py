@@ -15,7 +15,7 @@ from .._problem.names import labels
 from .._problem.problem import Problem
 from .._problem.ranking import Ranking
 from .._support.messages import count
-from .._support.types import Floats
+from .._support.types import Floats, Indices
 
 _ROUNDING = 1e-13
 """A spreadsheet keeps 15 digits, which can move a point that lay on a bound just past it."""
@@ -29,6 +29,8 @@ class Earlier:
     told: Evaluations
     remark: str
     """What became of the rows that were given."""
+    rows: Indices
+    """Which of them these are."""
 
     @property
     def best(self) -> Floats:
@@ -48,8 +50,12 @@ def is_own_log(evaluated: Any, log: Any) -> bool:
 
 
 def load_earlier(evaluated: Any, problem: Problem) -> Earlier | None:
-    """Read a user's `evaluated`, and leave out the rows that cannot serve. None if none is left."""
-    points, told = _read(evaluated, problem)
+    """Read a user's `evaluated`. None if no row of it can serve."""
+    return sift(*_read(evaluated, problem), problem)
+
+
+def sift(points: Floats, told: Evaluations, problem: Problem) -> Earlier | None:
+    """Leave out the rows that cannot serve, and say what became of each."""
     nearest = problem.variables.nearest(points)
     is_inside: Any = (np.abs(nearest - points) <= _ROUNDING * np.abs(points)).all(axis=1)
     # Of the rows of one point, the first that has a value is kept.
@@ -71,7 +77,7 @@ def load_earlier(evaluated: Any, problem: Problem) -> Earlier | None:
     remark += "".join(f"; {number:,} {fate}" for fate, number in fates.items() if number) + "."
     if outside or differing:
         noise = f" {differing:,} of the repeats gave other values." if differing else ""
-        warnings.warn(f"Not all of evaluated is used. {remark}{noise}", stacklevel=5)
+        warnings.warn(f"Not all of evaluated is used. {remark}{noise}", stacklevel=6)
     if not len(kept):
         return None
     points, told = nearest[kept], told[kept]
@@ -80,7 +86,7 @@ def load_earlier(evaluated: Any, problem: Problem) -> Earlier | None:
             Evaluations.failure() if one.failed.item() else problem.constraints.add_to(one, point)
             for one, point in zip(told, points, strict=True)
         )
-    return Earlier(points, told, remark)
+    return Earlier(points, told, remark, kept)
 
 
 def _read(evaluated: Any, problem: Problem) -> tuple[Floats, Evaluations]:

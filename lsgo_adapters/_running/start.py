@@ -61,6 +61,12 @@ def start(
             stacklevel=4,
         )
     earlier = evaluated if isinstance(evaluated, Earlier) else find_earlier(evaluated, problem, log)
+    equip(run, problem, earlier, log)
+    return run
+
+
+def equip(run: Run, problem: Problem, earlier: Earlier | None, log: Any) -> None:
+    """Before the first `ask`, give a run its earlier evaluations and its log."""
     if earlier is not None:
         run.take_earlier(earlier.points, earlier.told)
         run.remarks.append(earlier.remark)
@@ -68,7 +74,6 @@ def start(
         run.log = Log(log, problem, run.budget)
         if earlier is None:
             warn_if_begun(run.log)
-    return run
 
 
 def warn_if_begun(log: Log) -> None:

@@ -3,12 +3,13 @@
 import math
 from collections import deque
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._problem.box import Box
 from .._problem.chart import Chart
+from .._problem.evaluations import Evaluations, One
 from .._problem.variables import Variables
 from .._support.types import Floats
 from .run import Run
@@ -50,7 +51,7 @@ class PointQueue:
         self._tells = 0
         self._batch = 0
         self._points = np.empty((0, run.box.dimension))
-        self._values = np.empty(0)
+        self._values: Any = []
         self._unsent: deque[int] = deque()
         # For each row that is out, oldest first: the tells until it was sent, and its attempts.
         self._awaited: dict[int, tuple[int, int]] = {}
@@ -59,7 +60,7 @@ class PointQueue:
     def ask(self, key: Hashable) -> Floats:
         """Return a point, not to be written to, whose value will be told under `key`."""
         # A local search that starts where everything fails would not find its way out.
-        is_lost = self._spares.best is None and self._tells % 2 == 1
+        is_lost = self.run.columns.are_plain and self._spares.best is None and self._tells % 2 == 1
         row = None if is_lost else self._next_row()
         if row is None:
             point, step = self._spares.draw()
@@ -76,21 +77,24 @@ class PointQueue:
         ticket = self._tickets.get(key)
         return None if ticket is None else ticket.point
 
-    def tell(self, key: Hashable, value: float) -> None:
+    def tell(self, key: Hashable, one: One) -> None:
         """Take the value of the point that is out under `key`."""
         ticket = self._tickets.pop(key)
         self._tells += 1
-        improved = self._spares.offer(ticket.point, value)
+        improved = self._spares.offer(ticket.point, self._score(one))
         if ticket.batch == _SPARE:
             self._spares.learn(ticket.step, improved)
         elif ticket.batch == self._batch and ticket.row in self._awaited:
-            self._settle(ticket.row, value)
+            self._settle(ticket.row, one)
 
-    def adopt(self, point: Floats, value: float) -> None:
+    def adopt(self, point: Floats, one: One) -> None:
         """Take a point that was never asked for. The search meets it after its current batch."""
         self._tells += 1
-        self._spares.offer(point, value)
-        self.run.adopt(point, value)
+        self._spares.offer(point, self._score(one))
+        self.run.adopt(point, one)
+
+    def _score(self, one: One) -> float:
+        return self.run.archive.ranking.scores(one).item() if isinstance(one, Evaluations) else one
 
     def _next_row(self) -> int | None:
         while not self._unsent and self._awaited:
@@ -108,7 +112,7 @@ class PointQueue:
         self._awaited[row] = (self._tells, 1)
         return row
 
-    def _settle(self, row: int, value: float) -> None:
+    def _settle(self, row: int, value: One) -> None:
         del self._awaited[row]
         self._values[row] = value
         if not self._awaited and not self._unsent:
@@ -119,11 +123,12 @@ class PointQueue:
         # A search that was moved at every small gain of the spares would never finish a gradient.
         wait = 5 * run.box.dimension if run.best_value < math.inf else 0
         is_due = run.nfev - self._last_handover >= wait
+        is_due = is_due and run.columns.are_plain
         if is_due and spares.best is not None and not run.best_value <= spares.best_value:
             run.adopt(spares.best, spares.best_value)
             self._last_handover = run.nfev
         self._points = run.ask()
-        self._values = np.empty(len(self._points))
+        self._values = [math.nan] * len(self._points)
         self._unsent.extend(range(len(self._points)))
         self._batch += 1
 

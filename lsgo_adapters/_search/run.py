@@ -248,6 +248,10 @@ class Run:
             self.log.write(points, told)
         self._take(points, told, is_paid=False)
 
+    def suggest(self, point: Floats, one: Evaluations) -> None:
+        """Hand the search a point of the box, and record nothing."""
+        self._adopted += zip(self.frame.inward(point[np.newaxis]), self._inward(one), strict=True)
+
     def take_earlier(self, points: Floats, told: Evaluations) -> None:
         """Before the first `ask`, take different points of the box that need no evaluation."""
         self.check(told)

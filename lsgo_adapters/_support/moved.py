@@ -73,6 +73,7 @@ MOVED = {
     "_hosts": "_running.hosts",
     "_minimize": "_running.minimize",
     "_optimizer": "_running.optimizer",
+    "pymoo._constraints": "_search.layers.layer:Layer",
     "_problem.outcome:Outcome": "_problem.released:outcome",
     "_problem.program:Failed": "_problem.released:failed",
     "study._spec.plan:Problem": "study._spec.plan:Case",

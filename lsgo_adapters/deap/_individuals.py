@@ -2,66 +2,99 @@
 
 import array
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from deap import creator
 
-from .._problem.box import Box
+from .._search.run import Run
 from .._support.types import Floats
 
-_LARGEST = float(np.finfo(np.float32).max) / 2
+_NEW_ARRAY = creator.class_replacers[np.ndarray].__new__
 
 
-def check_kind(kind: Callable[..., Any], box: Box) -> float:
-    """Refuse individuals that the methods cannot work with, and return their fitness's weight."""
-    if not callable(kind):
-        raise TypeError(f"Give the individuals' class, such as creator.Individual: {kind!r:.80}.")
-    if getattr(kind, "typecode", "d") not in ("d", "f"):
-        raise ValueError("These methods search real numbers: use the typecode 'd' or 'f'.")
-    sample = build(kind, box.clip(np.zeros((1, box.dimension))), box)[0]
-    weights = getattr(getattr(sample, "fitness", 0), "weights", None)
-    if weights is None:
-        raise TypeError(
-            "The individuals have no fitness: make their class with "
-            'creator.create("Individual", list, fitness=creator.FitnessMin).'
+class Genes:
+    """Turns a run's points into individuals of one class, with whole numbers as `int`.
+
+    Parameters
+    ----------
+    dtype
+        The number type of a NumPy individual that exists already.
+    """
+
+    def __init__(self, kind: Any, run: Run, dtype: Any = None) -> None:
+        variables = run.variables
+        self.kind, self._box = kind, run.box if variables is None else variables.box
+        self._whole = [] if variables is None else np.flatnonzero(variables.integer).tolist()
+        are_whole = len(self._whole) == self._box.dimension
+        typecode = getattr(kind, "typecode", dtype)
+        self._dtype = np.dtype((int if are_whole else float) if typecode is None else typecode)
+        if self._dtype.kind != "f":
+            self._check_integers(are_whole, typecode)
+        self.is_exact = self._dtype.kind != "f" or self._dtype == np.float64
+        is_list = isinstance(kind, type) and issubclass(kind, list)
+        self._lists = Lists(self._box.dimension) if is_list and not self._whole else None
+
+    def _check_integers(self, are_whole: bool, typecode: Any) -> None:
+        if not are_whole or self._dtype.kind not in "iub":
+            raise ValueError(
+                f"Genes of the type {typecode!r} cannot hold real numbers: give integrality=True, "
+                "or use floats (the typecode 'd')."
+            )
+        least, most = self._limits()
+        sides = self._box.pairs[np.isfinite(self._box.pairs)]
+        if typecode is not None and ((sides < least) | (sides > most)).any():
+            raise ValueError(
+                f"Genes of the type {typecode!r} lie between {least:g} and {most:g}, and the "
+                "bounds go beyond that."
+            )
+
+    def _limits(self) -> tuple[float, float]:
+        if self._dtype.kind == "b":
+            return 0, 1
+        limits = np.iinfo(self._dtype)
+        return max(limits.min, -(2**62)), min(limits.max, 2**62)
+
+    def cast(self, points: Floats) -> Any:
+        """The points in the individuals' own number type, still inside the box."""
+        box, dtype = self._box, self._dtype
+        if dtype == np.float64:
+            return points
+        if dtype.kind != "f":
+            return np.clip(points, *self._limits()).astype(dtype)
+        largest, infinity = float(np.finfo(dtype).max) / 2, dtype.type(math.inf)
+        low, high, rounded = (
+            np.clip(each, -largest, largest).astype(dtype) for each in (box.low, box.high, points)
         )
-    if len(weights) != 1 or not weights[0]:
-        raise ValueError(
-            f"The fitness has the weights {weights}, and these methods optimise one objective: "
-            "use (-1.0,) to minimise or (1.0,) to maximise."
-        )
-    return float(weights[0])
+        inner_low = np.where(low < box.low, np.nextafter(low, infinity), low)
+        inner_high = np.where(high > box.high, np.nextafter(high, -infinity), high)
+        # Where no such number lies between the bounds, the nearest one must do.
+        return np.where(inner_low <= inner_high, np.clip(rounded, inner_low, inner_high), rounded)
 
+    def build(self, points: Floats) -> list[Any]:
+        """Make an individual of each row, by the cheapest way that its class allows."""
+        kind = self.kind
+        if self._lists is not None and len(points) == 1:
+            return [kind(self._lists.of(points[0]))]
+        points = self.cast(points)
+        if isinstance(kind, creator.MetaCreator):
+            if issubclass(kind, array.array):
+                return [kind(point.tobytes()) for point in points]
+            if kind.__new__ is _NEW_ARRAY and "reduce_args" in vars(kind):
+                return [_view_as(kind, point) for point in points]
+        return [kind(self._as_list(point)) for point in points]
 
-def representable(kind: Any, points: Floats, box: Box) -> Any:
-    """The points in the individuals' own number type, still inside the box."""
-    if getattr(kind, "typecode", "d") == "d":
-        return points
-    low, high = (
-        np.clip(side, -_LARGEST, _LARGEST).astype(np.float32) for side in (box.low, box.high)
-    )
-    inner_low = np.where(low < box.low, np.nextafter(low, np.float32(math.inf)), low)
-    inner_high = np.where(high > box.high, np.nextafter(high, np.float32(-math.inf)), high)
-    rounded = np.clip(points, -_LARGEST, _LARGEST).astype(np.float32)
-    # Where no 32-bit number lies between the bounds, the nearest one must do.
-    return np.where(inner_low <= inner_high, np.clip(rounded, inner_low, inner_high), rounded)
+    def write(self, individual: Any, point: Floats) -> None:
+        genes = self.cast(point)
+        if isinstance(individual, array.array):
+            genes = array.array(individual.typecode, genes.tobytes())
+        individual[:] = self._as_list(genes) if isinstance(individual, list) else genes
 
-
-def build(kind: Any, points: Floats, box: Box) -> list[Any]:
-    """Make an individual of each row, by the cheapest way that its class allows."""
-    points = representable(kind, points, box)
-    if isinstance(kind, creator.MetaCreator):
-        if issubclass(kind, array.array):
-            return [kind(point.tobytes()) for point in points]
-        if (
-            issubclass(kind, np.ndarray)
-            and kind.__new__ is _NEW_ARRAY
-            and "reduce_args" in vars(kind)
-        ):
-            return [_view_as(kind, point) for point in points]
-    return [kind(point.tolist()) for point in points]
+    def _as_list(self, point: Any) -> list[Any]:
+        genes = point.tolist()
+        for index in self._whole:
+            genes[index] = int(genes[index])
+        return genes
 
 
 class Lists:
@@ -84,27 +117,32 @@ class Lists:
         return genes
 
 
-def loss(individual: Any) -> float:
-    """The value to minimise, whichever way the fitness is weighted."""
+def read_weights(kind: Any, dimension: int = 1) -> tuple[float, ...]:
+    """The weights of the fitness that individuals of a class have."""
+    if not callable(kind):
+        raise TypeError(f"Give the individuals' class, such as creator.Individual: {kind!r:.80}.")
+    weights = getattr(getattr(kind([0] * dimension), "fitness", 0), "weights", None)
+    if weights is None:
+        raise TypeError(
+            "The individuals have no fitness: make their class with "
+            'creator.create("Individual", list, fitness=creator.FitnessMin).'
+        )
+    if len(weights) != 1 or not all(weights):
+        raise ValueError(
+            f"The fitness has the weights {weights}, and these methods optimise one objective: "
+            "use (-1.0,) to minimise or (1.0,) to maximise."
+        )
+    return tuple(map(float, weights))
+
+
+def losses(individual: Any) -> list[float]:
+    """The values to minimise, whichever way the fitness is weighted."""
     fitness = individual.fitness
     if fitness.wvalues:
-        return -fitness.wvalues[0]
+        return [-value / abs(w) for value, w in zip(fitness.wvalues, fitness.weights, strict=True)]
     if any(getattr(fitness, "constraint_violation", None) or ()):
-        return math.inf
+        return [math.inf] * len(fitness.weights)
     raise ValueError("An individual has no fitness yet: set fitness.values before update().")
-
-
-def set_genes(individual: Any, point: Floats | list[float], box: Box) -> None:
-    if isinstance(point, list):
-        individual[:] = point
-        return
-    genes = representable(type(individual), point, box)
-    if isinstance(individual, array.array):
-        genes = array.array(individual.typecode, genes.tobytes())
-    individual[:] = genes.tolist() if isinstance(individual, list) else genes
-
-
-_NEW_ARRAY = creator.class_replacers[np.ndarray].__new__
 
 
 def _view_as(kind: Any, point: Floats) -> Any:

@@ -1,6 +1,7 @@
 """A method as an operator on one individual."""
 
 import dataclasses
+import math
 import random
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from .._algorithms.registry import lookup
 from .._problem.problem import Problem, parse_bounds
 from .._problem.values import parse_value
-from ._individuals import build, check_kind, loss, set_genes
+from ._individuals import Genes, losses, read_weights
 
 
 def local_search(
@@ -59,8 +60,11 @@ def local_search(
     >>> toolbox.improve(creator.PolishPoint([0.3, 0.9]), seed=1)
     ([0.0, 0.0],)
     """
-    kind, box = type(individual), parse_bounds(bounds, individual)
-    weight = check_kind(kind, box)
+    box = parse_bounds(bounds, individual)
+    weights = read_weights(type(individual), box.dimension)
+    if len(weights) > 1:
+        raise ValueError(f"local_search improves one objective, and the weights are {weights}.")
+    sign = -math.copysign(1, weights[0])
     genes = np.array(individual, dtype=float)
     if genes.shape != (box.dimension,):
         raise ValueError(
@@ -73,12 +77,15 @@ def local_search(
     is_known = individual.fitness.valid and np.array_equal(start, genes)
     problem = dataclasses.replace(problem, x0=None) if is_known else problem
     seed = random.getrandbits(64) if seed is None else seed
-    run = lookup(method).start(problem, budget, seed, options=options)
+    run = lookup(method).start(problem, budget, seed, options=options, open_ended=True)
+    maker = Genes(type(individual), run, getattr(individual, "dtype", None))
     if is_known:
-        run.adopt(start, loss(individual))
-    while not run.done:
-        batch = build(kind, run.ask(), box)
-        run.tell([-weight * parse_value(value) for value in map(evaluate, batch)])
-    set_genes(individual, run.best_point, box)
-    individual.fitness.wvalues = (-run.best_value,)
+        run.adopt(start, losses(individual)[0])
+    # Not `run.done`, which comes early where there are fewer points than evaluations.
+    while left := run.budget - run.nfev:
+        batch = maker.build(run.ask()[:left])
+        values = [sign * parse_value(value) for value in map(evaluate, batch)]
+        run.tell(values, len(batch))
+    maker.write(individual, run.best_point)
+    individual.fitness.values = (sign * run.best_value,)
     return (individual,)

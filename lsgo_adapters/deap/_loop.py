@@ -1,21 +1,16 @@
 """The loop that stops on the budget."""
 
-import math
 import operator
 from typing import Any
 
 import numpy as np
 from deap import base, tools
 
-from .._problem.evaluations import Evaluations
-from .._problem.ranking import EQUALITY_TOLERANCE, Ranking
 from .._problem.values import parse_value
-from ._individuals import loss, set_genes
+from ._individuals import losses
 from ._strategy import Strategy
 
 _MOST_RECORDS = 1000
-_RANKING = Ranking(EQUALITY_TOLERANCE)
-_LAST = _RANKING.key(Evaluations.failure())
 
 
 def run(
@@ -65,10 +60,9 @@ def run(
     strategy = _find_strategy(toolbox)
     if not hasattr(toolbox, "evaluate"):
         raise ValueError('The toolbox has no evaluate: call toolbox.register("evaluate", f).')
-    strategy._may_starve = False
     logbook = tools.Logbook()
     logbook.header = ["gen", "nevals", *(stats.fields if stats else [])]
-    per_record = max(strategy._generation_size, strategy._run.budget / _MOST_RECORDS)
+    per_record = max(strategy._generation_size, strategy._budget / _MOST_RECORDS)
     fresh: list[tuple[Any, Any]] = []
     unrecorded = 0
     try:
@@ -76,31 +70,32 @@ def run(
             unrecorded += _step(toolbox, strategy, fresh)
             record_is_due = unrecorded >= per_record or strategy.done
             if record_is_due or len(fresh) >= strategy._generation_size:
-                _keep_the_best(strategy, fresh, halloffame)
+                _settle(strategy, fresh, halloffame)
             if record_is_due:
-                record = stats.compile(strategy._elite) if stats else {}
+                record = stats.compile(strategy.parents) if stats else {}
                 logbook.record(gen=len(logbook), nevals=unrecorded, **record)
                 unrecorded = 0
                 if verbose:
                     print(logbook.stream)
     finally:
-        _keep_the_best(strategy, fresh, halloffame)
-    return strategy._elite.copy(), logbook
+        _settle(strategy, fresh, halloffame)
+        if halloffame is not None:
+            _honour(halloffame, strategy, strategy._everyone())
+    return strategy.parents, logbook
 
 
 def _step(toolbox: base.Toolbox, strategy: Strategy, fresh: list[tuple[Any, Any]]) -> int:
     """Evaluate a batch, add each individual and its genes to `fresh`, and return their number."""
     batch, before = toolbox.generate(), len(fresh)
-    # A decorator on generate may have changed the genes.
-    is_plain = getattr(toolbox.generate, "func", None) == strategy.generate
-    genes: Any = strategy._genes if is_plain else np.array(batch, dtype=float)
+    is_decorated = getattr(toolbox.generate, "func", None) != strategy.generate
+    genes = strategy._fix_genes(batch, is_decorated)
     try:
         values = toolbox.map(toolbox.evaluate, batch)
         for individual, own, value in zip(batch, genes, values, strict=True):
             individual.fitness.values = (parse_value(value),)
             fresh.append((individual, own))
     except BaseException:
-        strategy._update_first(len(fresh) - before)
+        strategy._update_first(batch[: len(fresh) - before])
         raise
     toolbox.update(batch)
     return len(batch)
@@ -120,36 +115,21 @@ def _find_strategy(toolbox: base.Toolbox) -> Strategy:
     )
 
 
-def _keep_the_best(strategy: Strategy, fresh: list[tuple[Any, Any]], halloffame: Any) -> None:
-    """Move freshly evaluated individuals into the population and the hall of fame."""
-    if not fresh:
-        return
-    fresh.sort(key=lambda pair: _rank(pair[0]))
-    elite = strategy._elite
-    bar = _rank(elite[-1]) if len(elite) >= strategy._generation_size else _LAST
+def _settle(strategy: Strategy, fresh: list[tuple[Any, Any]], halloffame: Any) -> None:
+    """Give back their genes to the individuals that stay: the objective may have changed them."""
+    staying = set(map(id, strategy._everyone()))
     for individual, genes in fresh:
-        if halloffame is None and bar < _LAST and _rank(individual) >= bar:
-            break
-        # The objective may have changed its argument.
-        set_genes(individual, genes, strategy._run.box)
-    ranked = [individual for individual, _ in fresh]
-    fresh.clear()
-    # A NaN would disorder the statistics and evict the best of the hall of fame.
-    valued = [individual for individual in ranked if not math.isnan(loss(individual))]
-    kept = [individual for individual in elite if not math.isnan(loss(individual))] + valued
-    strategy._elite = sorted(kept or elite + ranked, key=_rank)[: strategy._generation_size]
+        if halloffame is not None or id(individual) in staying:
+            strategy._maker.write(individual, genes)
     if halloffame is not None:
-        if halloffame.similar is operator.eq and isinstance(ranked[0], np.ndarray):
-            halloffame.similar = np.array_equal
-        # Best first, so that few are copied in only to be evicted.
-        halloffame.update([each for each in valued if not _rank(each)[1]])
+        _honour(halloffame, strategy, [individual for individual, _ in fresh])
+    fresh.clear()
 
 
-def _outcome(individual: Any) -> float:
-    """The loss, with the values of the constraints if the strategy has any."""
-    outcome = getattr(individual.fitness, "outcome", None)
-    return loss(individual) if outcome is None else outcome
-
-
-def _rank(individual: Any) -> tuple[Any, ...]:
-    return _RANKING.key(Evaluations.of(_outcome(individual)))
+def _honour(halloffame: Any, strategy: Strategy, individuals: list[Any]) -> None:
+    # A NaN would evict the best, and DEAP's ranking knows no constraints.
+    worthy = [each for each in individuals if strategy._is_feasible(each)]
+    if worthy and halloffame.similar is operator.eq and isinstance(worthy[0], np.ndarray):
+        halloffame.similar = np.array_equal
+    # Best first, so that few are copied in only to be evicted.
+    halloffame.update(sorted(worthy, key=losses))

@@ -1,25 +1,30 @@
 """A run behind DEAP's `generate` and `update`."""
 
+import copy
 import dataclasses
-import inspect
 import math
 import operator
 import random
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from deap import algorithms, base
+from deap import base
 
 from .._algorithms.registry import lookup
 from .._problem.constraints import Constraints
-from .._problem.evaluations import Evaluations
-from .._problem.problem import Problem
-from .._running.hosts import generation_size, match_rows
-from .._search.result import Result
+from .._problem.evaluations import Evaluations, One
+from .._problem.outputs import Outputs
+from .._running.earlier import Earlier
+from .._running.elite import Elite
+from .._running.hosts import Repairs, generation_size, match_rows
+from .._running.start import describe, start
+from .._support.options import parse_number
 from .._support.types import Floats
-from ._individuals import Lists, build, check_kind, loss, representable
+from ._individuals import Genes, losses, read_weights
+
+_PACE_AFTER, _MOST_GENERATIONS = 20, 1000
 
 
 class Strategy:
@@ -39,8 +44,11 @@ class Strategy:
         A point, or rows of points, to start from.
     options : dict, optional
         The method's options.
-    scale, integrality, logarithmic, constraints : optional
-        As for `lsgo_adapters.minimize`. `update` calls the constraints, with arrays.
+    mu : int, optional
+        How many `parents` it keeps: by default the option `pop_size`, or 100.
+    scale, integrality, logarithmic, constraints, constraint_tol, log, evaluated : optional
+        As for `lsgo_adapters.minimize`, with values as `evaluate` gives them. `update` calls the
+        constraints, with arrays.
 
     Examples
     --------
@@ -58,8 +66,15 @@ class Strategy:
     """
 
     _constraints: Constraints | None = None
+    _settings: dict[str, Any] | None = None
+    """What the run is started from, until the first individuals show the weights."""
+    _outputs: Outputs | None = None
+    _weight: float | None = None
+    """Only in a release's pickle, whose run has the weighted values."""
+    _maker: Any = None
+    _fixed: tuple[list[Any], Floats] | None = None
     _may_starve = True
-    _lists: Lists | None = None
+    _generations = 0
 
     def __init__(
         self,
@@ -70,137 +85,227 @@ class Strategy:
         *,
         x0: Any = None,
         options: Mapping[str, Any] | None = None,
+        mu: int | None = None,
         scale: Any = None,
         integrality: Any = None,
         logarithmic: Any = None,
         constraints: Any = None,
+        constraint_tol: Any = None,
+        log: Any = None,
+        evaluated: Any = None,
     ) -> None:
-        found = lookup(method)
-        problem = Problem.parse(bounds, x0, scale, integrality, logarithmic, constraints)
-        self._constraints = problem.constraints
-        seed = random.getrandbits(64) if seed is None else seed
-        self._run = found.start(problem, budget, seed, options=options, open_ended=True)
-        self._generation_size = generation_size(found.configure(options))
-        self._kind: Any = None
-        self._weight = -1.0
+        self._generation_size = generation_size(lookup(method).configure(options))
+        if mu is not None:
+            self._generation_size = parse_number("mu", mu, whole=True, minimum=1)
+        self._budget = parse_number("budget", budget, whole=True, minimum=1)
+        self._settings = {
+            "method": method,
+            "bounds": list(bounds) if isinstance(bounds, Iterator) else bounds,
+            "seed": random.getrandbits(64) if seed is None else seed,
+            "x0": x0,
+            "options": options,
+            "scale": scale,
+            "integrality": integrality,
+            "logarithmic": logarithmic,
+            "constraints": list(constraints) if isinstance(constraints, Iterator) else constraints,
+            "constraint_tol": constraint_tol,
+            "log": log,
+            "evaluated": evaluated,
+        }
         self._points: Floats | None = None
         self._asked: list[Any] = []
-        self._elite: list[Any] = []
+        self._repairs = Repairs()
+        if evaluated is None:
+            # A trial, so that a mistake is found at once. No table can be read without the weights.
+            trial: dict[str, Any] = {"log": None, "seed": copy.deepcopy(self._settings["seed"])}
+            self._start((-1.0,), **self._settings | trial)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_repairs" not in state:
+            self._budget, self._repairs = self._run.budget, Repairs()
+            kind, kept = self.__dict__.pop("_kind"), state["_elite"]
+            self._maker = kind and Genes(kind, self._run)
+            self._elite = Elite(self._run, self._generation_size)
+            self._elite.add(kept, [self._known(each) for each in kept])
 
     @property
     def done(self) -> bool:
         """Whether the budget is spent, or nothing is left to vary."""
-        return self._run.nfev >= self._run.budget or self._run.done
+        self._may_starve = False
+        return self._settings is None and (self._run.nfev >= self._budget or self._run.done)
+
+    @property
+    def parents(self) -> list[Any]:
+        """The best `mu` individuals so far, best first."""
+        return [] if self._settings else self._elite.population()
 
     def generate(self, ind_init: Callable[..., Any]) -> list[Any]:
         """Make the next individuals, of the class `ind_init`: as many as the method needs next."""
-        run = self._run
-        if ind_init is not self._kind:
-            self._weight, self._kind = check_kind(ind_init, run.box), ind_init
-            is_list = isinstance(ind_init, type) and issubclass(ind_init, list)
-            self._lists = Lists(run.box.dimension) if is_list else None
-        points = run.ask()
-        left = run.budget - run.nfev
+        if self._maker is None or ind_init is not self._maker.kind:
+            self._meet(ind_init)
+        points, left = self._run.ask(), self._budget - self._run.nfev
         self._points = points[:left] if 0 < left < len(points) else points
-        if self._lists is not None and len(points) == 1:
-            self._genes: Any = [self._lists.of(points[0])]
-            self._asked = [ind_init(self._genes[0])]
-        else:
-            self._genes, self._asked = self._points, build(ind_init, self._points, run.box)
+        self._asked, self._fixed = self._maker.build(self._points), None
         return self._asked.copy()
 
     def update(self, population: Iterable[Any]) -> None:
         """Learn from evaluated individuals, in any order.
 
+        As in DEAP's own strategies, a fitness belongs to the genes that its individual has now.
         One that was generated and is left out counts as failed. Any other is taken into the
         search, at no cost to the budget.
         """
-        told, asked = list(population), self._asked
-        if len(told) == len(asked) > 0 and all(map(operator.is_, told, asked)):
-            self._tell_first(len(told))
-        else:
-            self._sort_out(told)
-        self._points, self._asked = None, []
-        if self._may_starve and 2 * self._run.nfev < self._run.budget:
-            self._warn_if_starved()
+        told = list(population)
+        if self._maker is None and told:
+            self._meet(type(told[0]))
+        if self._maker is not None:
+            self._learn(told, len(self._asked))
+            self._generations += 1
+        if self._may_starve and self._generations == _PACE_AFTER:
+            self._warn_if_slow()
 
-    def result(self) -> Result:
-        """The best point so far. Its `fun` and `history` are values as `evaluate` gave them."""
-        result, weight = self._run.result(), -self._weight
+    def result(self) -> Any:
+        """The `Result` so far. Its `fun` and `history` are values as `evaluate` gave them."""
+        if not hasattr(self, "_run"):
+            raise RuntimeError("Call generate() first: evaluated is read with the first weights.")
+        result = self._run.result()
+        if self._weight is None:
+            return result
         if estimate := result.details.get("estimate"):
-            estimate["fun"] /= weight
-            estimate["standard_error"] /= abs(weight)
-        return dataclasses.replace(
-            result,
-            x=representable(self._kind, result.x, self._run.box).astype(float),
-            fun=result.fun / weight,
-            history=result.history / [1, weight],
+            estimate["fun"] /= -self._weight
+            estimate["standard_error"] /= abs(self._weight)
+        history = result.history / [1, -self._weight]
+        return dataclasses.replace(result, fun=result.fun / -self._weight, history=history)
+
+    def _start(
+        self, weights: tuple[float, ...], method: str, seed: Any, options: Any, **described: Any
+    ) -> Earlier | None:
+        roles = None if weights[0] < 0 else ["max"]
+        problem, earlier = describe(**described, outputs=roles)
+        self._constraints, self._outputs = problem.constraints, problem.outputs
+        given = {"evaluated": earlier, "log": described["log"], "open_ended": True}
+        self._run = start(lookup(method), problem, self._budget, seed, options, **given)
+        self._elite = Elite(self._run, self._generation_size)
+        return earlier
+
+    def _meet(self, kind: Any) -> None:
+        """Take a class of individuals. The first one starts the run."""
+        weights, earlier = (
+            read_weights(kind, self._run.box.dimension if hasattr(self, "_run") else 1),
+            None,
         )
+        if self._settings is not None:
+            earlier = self._start(weights, **self._settings)
+        elif self._weight is not None:
+            self._weight = weights[0]
+        self._maker, self._settings = Genes(kind, self._run), None
+        if earlier is not None:
+            rows = Elite(self._run, self._generation_size)
+            rows.add(range(len(earlier.points)), [earlier.told])
+            best = rows.everyone()[0]
+            individuals = self._maker.build(earlier.points[best])
+            for individual, one in zip(individuals, earlier.told[best], strict=True):
+                individual.fitness.wvalues = tuple((-one.objectives[0] * np.abs(weights)).tolist())
+                if self._constraints is not None:
+                    individual.fitness.outcome = one
+            self._elite.add(individuals, [earlier.told[best]])
 
-    def _update_first(self, count: int) -> None:
-        """Keep the values that an interrupted batch got. The rest of it is generated again."""
-        if count and all(individual.fitness.valid for individual in self._asked[:count]):
-            self._tell_first(count)
-        self._points, self._asked = None, []
+    def _everyone(self) -> list[Any]:
+        return [] if self._settings else self._elite.everyone()[0]
 
-    def _tell_first(self, count: int) -> None:
+    def _is_feasible(self, individual: Any) -> bool:
+        outcome = getattr(individual.fitness, "outcome", None) if self._constraints else None
+        if isinstance(outcome, Evaluations) and self._run.archive.ranking.key(outcome)[1]:
+            return False
+        return all(value < math.inf for value in losses(individual))
+
+    def _fix_genes(self, batch: list[Any], is_decorated: bool) -> Floats:
+        """Note the genes that are about to be evaluated, as the objective may overwrite them."""
         assert self._points is not None
-        losses = self._losses(self._asked[:count], self._points[:count])
-        if count == 1:
-            self._run.tell_one(losses[0])
+        self._fixed = batch.copy(), self._read(batch) if is_decorated else self._points
+        return self._fixed[1]
+
+    def _update_first(self, evaluated: list[Any]) -> None:
+        """Keep the values that an interrupted batch got. The rest of it is generated again."""
+        if evaluated:
+            self._learn(evaluated, min(len(evaluated), len(self._asked)))
+        self._points, self._asked, self._fixed = None, [], None
+
+    def _learn(self, told: list[Any], count: int) -> None:
+        """Tell the run of the first `count` generated individuals, and of any others."""
+        run, points = self._run, self._points
+        is_same = len(told) == count > 0 and all(map(operator.is_, told, self._asked))
+        is_untouched = self._fixed is not None and self._fixed[1] is points
+        if (
+            is_same
+            and is_untouched
+            and self._maker.is_exact
+            and run.log is None
+            and points is not None
+        ):
+            ones = [self._record(each, point) for each, point in zip(told, points, strict=False)]
+            if count == 1:
+                run.tell_one(ones[0])
+            else:
+                run.tell(ones, count)
         else:
-            self._run.tell(losses if self._constraints else np.array(losses), count)
+            ones = self._sort_out(told, count, is_same)
+        self._elite.add(told, ones)
+        self._points, self._asked, self._fixed = None, [], None
 
-    def _losses(self, individuals: list[Any], points: Floats) -> list[float]:
-        """The values to minimise, with those of any constraints."""
-        if self._constraints is None:
-            return [loss(individual) for individual in individuals]
-        genes = representable(self._kind, points, self._run.box).astype(float)
-        for individual, own in zip(individuals, genes, strict=True):
-            individual.fitness.outcome = self._constraints.add_to(
-                Evaluations.of(loss(individual)), own
-            )
-        return [individual.fitness.outcome for individual in individuals]
-
-    def _warn_if_starved(self) -> None:
-        """`eaGenerateUpdate` tells nobody its `ngen`, so its frame is the only place to read it."""
-        frame = inspect.currentframe()
-        for _ in range(4):
-            frame = frame and frame.f_back
-            if frame and frame.f_code is algorithms.eaGenerateUpdate.__code__:
-                ngen, run = frame.f_locals["ngen"], self._run
-                if frame.f_locals["gen"] == ngen - 1 and not self.done:
-                    self._may_starve = False
-                    warnings.warn(
-                        f"eaGenerateUpdate ends with ngen={ngen}, after {run.nfev:,} of the "
-                        f"{run.budget:,} evaluations: a generation is one step of the method, and "
-                        "may be one point. lsgo_adapters.deap.run(toolbox) spends the budget.",
-                        stacklevel=4,
-                    )
-                return
-
-    def _sort_out(self, told: list[Any]) -> None:
-        run = self._run
-        genes = np.array(told, dtype=float).reshape(len(told), run.box.dimension)
-        rows: list[int | None] = [None] * len(told)
+    def _sort_out(self, told: list[Any], count: int, is_same: bool) -> list[One]:
+        run, genes = self._run, self._read(told)
+        if self._fixed is not None:
+            fixed = dict(zip(map(id, self._fixed[0]), self._fixed[1], strict=True))
+            for row, individual in enumerate(told):
+                if id(individual) in fixed:
+                    is_asked = self._fixed[1] is self._points
+                    own = fixed[id(individual)]
+                    genes[row] = self._maker.cast(own) if is_asked else own
+        ones = [self._record(each, point) for each, point in zip(told, genes, strict=True)]
+        rows: list[Any] = [None] * len(told)
         if self._points is not None:
-            handed_out = representable(self._kind, self._points, run.box).astype(float)
-            # An evaluation may have changed the genes of an individual that is still the same one.
-            row_of = {id(individual): row for row, individual in enumerate(self._asked)}
-            for index, individual in enumerate(told):
-                if id(individual) in row_of:
-                    genes[index] = handed_out[row_of[id(individual)]]
-            rows = match_rows(handed_out, genes)
-        losses = self._losses(told, genes)
-        if self._points is not None:
-            values = [math.nan] * len(self._points)
-            for row, value in zip(rows, losses, strict=True):
-                if row is not None:
-                    values[row] = value
-            run.tell(values, len(values))
-        for row, point, value in zip(rows, genes, losses, strict=True):
+            evaluated = self._maker.cast(self._points[:count]).astype(float)
+            rows = list(range(count)) if is_same else match_rows(evaluated, genes)
+            in_order: list[One] = [math.nan] * count
+            for place, point, one in zip(rows, genes, ones, strict=True):
+                if place is not None:
+                    evaluated[place], in_order[place] = point, one
+            self._repairs.tell(run, evaluated, Evaluations.join(in_order))
+        for row, point, one in zip(rows, genes, ones, strict=True):
             if row is None and np.array_equal(point, run.nearest(point)):
-                run.adopt(point, value)
+                run.adopt(point, one)
+        return ones
+
+    def _read(self, individuals: list[Any]) -> Floats:
+        return np.array(individuals, dtype=float).reshape(len(individuals), self._run.box.dimension)
+
+    def _record(self, individual: Any, genes: Floats | None) -> One:
+        """An individual's evaluation. Any constraints are called here."""
+        values = losses(individual)
+        one: One = values[0] if self._weight is None else values[0] * abs(self._weight)
+        if self._outputs is not None and self._run.log is not None:
+            one = self._outputs.record(self._outputs.signs * np.array([values]))
+        if self._constraints is not None and genes is not None:
+            one = individual.fitness.outcome = self._constraints.add_to(Evaluations.of(one), genes)
+        return one
+
+    def _known(self, individual: Any) -> One:
+        return getattr(individual.fitness, "outcome", None) or self._record(individual, None)
+
+    def _warn_if_slow(self) -> None:
+        """A loop that has never read `done` counts generations, and may end far too soon."""
+        spent = self._run.nfev
+        needed = self._budget * self._generations // max(spent, 1)
+        if needed > _MOST_GENERATIONS and spent < 10 * self._generations:
+            warnings.warn(
+                f"{self._generations} generations have spent {spent:,} of the {self._budget:,} "
+                "evaluations: a generation is one step of the method, and may be one point. "
+                "lsgo_adapters.deap.run(toolbox) spends the budget; ngen would have to be about "
+                f"{needed:,}.",
+                stacklevel=4,
+            )
 
 
 def make_toolbox(
@@ -212,10 +317,14 @@ def make_toolbox(
     *,
     x0: Any = None,
     options: Mapping[str, Any] | None = None,
+    mu: int | None = None,
     scale: Any = None,
     integrality: Any = None,
     logarithmic: Any = None,
     constraints: Any = None,
+    constraint_tol: Any = None,
+    log: Any = None,
+    evaluated: Any = None,
 ) -> base.Toolbox:
     """Make a toolbox with `generate`, `update` and their `strategy`. Register `evaluate` in it.
 
@@ -224,7 +333,9 @@ def make_toolbox(
     individual : type
         A class from `creator`, based on list, `array.array` or `numpy.ndarray`, whose fitness
         has one weight.
-    method, bounds, budget, seed, x0, options, scale, integrality, logarithmic, constraints
+    method, bounds, budget, seed, x0, options, mu
+        As for `Strategy`.
+    scale, integrality, logarithmic, constraints, constraint_tol, log, evaluated
         As for `Strategy`.
 
     Examples
@@ -236,19 +347,9 @@ def make_toolbox(
     >>> len(toolbox.generate())
     30
     """
-    strategy = Strategy(
-        method,
-        bounds,
-        budget,
-        seed,
-        x0=x0,
-        options=options,
-        scale=scale,
-        integrality=integrality,
-        logarithmic=logarithmic,
-        constraints=constraints,
-    )
-    check_kind(individual, strategy._run.box)
+    settings = dict(locals())
+    strategy = Strategy(**{name: settings[name] for name in settings.keys() - {"individual"}})
+    strategy._meet(individual)
     toolbox = base.Toolbox()
     toolbox.strategy = strategy
     toolbox.register("generate", strategy.generate, individual)

@@ -56,6 +56,9 @@ class Space:
         for path, columns, coding in self._parts:
             _follow(candidate, path)._value = coding.decode(point[columns]).reshape(coding.shape)
 
+    def arrays(self, candidate: Parameter) -> list[Data]:
+        return [_follow(candidate, path) for path, _, _ in self._parts]
+
     def read(self, candidate: Parameter) -> Floats:
         """The point of the problem that is nearest to a candidate."""
         parts = [coding.encode(_follow(candidate, path)) for path, _, coding in self._parts]

@@ -18,21 +18,22 @@ from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from .._algorithms.registry import lookup
-from .._problem.evaluations import Columns
+from .._problem.evaluations import Evaluations, One
 from .._problem.problem import Problem as Description
-from .._running.hosts import DEFAULT_PLAN, generation_size, match_rows
+from .._running.earlier import Earlier, sift
+from .._running.hosts import DEFAULT_PLAN, Repairs, generation_size, match_rows
+from .._running.start import equip, find_earlier
 from .._support.memory import rows_per_piece
 from .._support.options import parse_number
 from .._support.types import Floats
-from ._constraints import read_outcomes
 from ._operators import kind_of_repair, take_operators
 from ._population import (
     Elite,
     QuickEvaluator,
     as_population,
     new_individuals,
-    read_values,
 )
+from ._records import as_individuals, columns_of, read_record
 from ._termination import next_limit, planned_evaluations
 from ._variables import (
     NO_PERMUTATIONS,
@@ -44,7 +45,10 @@ from ._variables import (
 )
 
 _PYMOO_ARGUMENTS = set(inspect.signature(Algorithm).parameters) - {"kwargs"}
-_OWN_ARGUMENTS = {"budget", "sampling", "x0", "repair", "scale", "integrality", "logarithmic"}
+_OWN_ARGUMENTS = {
+    *("budget", "sampling", "x0", "repair", "scale", "integrality", "logarithmic"),
+    *("jac", "log", "evaluated"),
+}
 _SETUP_ARGUMENTS = _PYMOO_ARGUMENTS | _OWN_ARGUMENTS | {"progress", "pop_size"}
 
 
@@ -66,6 +70,10 @@ class LsgoAlgorithm(Algorithm):
         A point to start from, as for pymoo's CMAES. Without bounds, it or `sampling` is needed.
     scale, integrality, logarithmic : optional
         As for `lsgo_adapters.minimize`. The problem's `vtype` or `vars` need no `integrality`.
+    log, evaluated : optional
+        As for `lsgo_adapters.minimize`.
+    jac : bool
+        Ask the problem for its gradient, `dF`, with each value.
     repair : Repair, optional
         Applied to every point before it is evaluated.
     **options
@@ -91,6 +99,9 @@ class LsgoAlgorithm(Algorithm):
     scale: Any = None
     integrality: Any = None
     logarithmic: Any = None
+    jac = False
+    log: Any = None
+    evaluated: Any = None
 
     def __init__(
         self,
@@ -102,6 +113,9 @@ class LsgoAlgorithm(Algorithm):
         scale: Any = None,
         integrality: Any = None,
         logarithmic: Any = None,
+        jac: bool = False,
+        log: Any = None,
+        evaluated: Any = None,
         **options: Any,
     ) -> None:
         if not hasattr(self, "method"):
@@ -115,15 +129,16 @@ class LsgoAlgorithm(Algorithm):
         implied = take_operators(self.method, options)
         self.repair = implied if repair is None else repair
         self.scale, self.integrality, self.logarithmic = scale, integrality, logarithmic
+        self.jac, self.log, self.evaluated = jac, log, evaluated
         self._options = options
         self._check_settings()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__ = state
+        self.__dict__ = {"_repairs": Repairs()} | state
         if "_box" in state:
             # From release 40b4105, which knew only real variables.
-            self._variables = Arrays(state.pop("_box"))
-            self._is_outdated = state.pop("_lagrangian", None) is not None
+            self._variables = Arrays(self.__dict__.pop("_box"))
+            self._is_outdated = self.__dict__.pop("_lagrangian", None) is not None
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Self:
         """Check the problem and the settings, and prepare a run. Nothing is evaluated."""
@@ -164,8 +179,8 @@ class LsgoAlgorithm(Algorithm):
         else:
             state = "Running" if self.has_next() else "The termination was reached"
             result.message = f"{state} after {spent}."
-        if "note" in result.details:
-            result.message += f" {result.details['note']}"
+        sentences = [result.message, result.details.get("note"), *self._run.remarks]
+        result.message = " ".join(filter(None, sentences))
         return result
 
     @property
@@ -178,6 +193,8 @@ class LsgoAlgorithm(Algorithm):
         self.pop_size = generation_size(lookup(self.method).configure(self._method_options))
         if (size := self._options.get("pop_size")) is not None:
             self.pop_size = parse_number("pop_size", size, whole=True, minimum=1)
+        if not isinstance(self.jac, bool | np.bool_):
+            raise ValueError(f"jac must be True or False; got {self.jac!r:.80}.")
         if self.budget is not None:
             self.budget = parse_number("budget", self.budget, whole=True, minimum=1)
         if self.seed is not None and not isinstance(self.seed, np.random.Generator):
@@ -201,24 +218,39 @@ class LsgoAlgorithm(Algorithm):
         if not is_late:
             starts += self._given("sampling", self.sampling)
         plan = self.budget or (allowed if allowed < math.inf else DEFAULT_PLAN)
-        self._start_run(plan, starts)
+        described = self._start_run(plan, starts)
         if is_late:
             assumed = self._variables
             starts += self._given("sampling", self.sampling)
             if self._variables is not assumed:
-                self._start_run(plan, starts)
+                described = self._start_run(plan, starts)
         self._unevaluated = [each for each in starts if "F" not in each.evaluated]
-        self._starts = [each for each in starts if "F" in each.evaluated]
-        self._keep(self._starts)
-        if not self._unevaluated:
-            self._adopt_starts()
+        known, earlier = self._earlier(described, [s for s in starts if "F" in s.evaluated])
+        equip(self._run, described, earlier, self.log)
+        self._keep(known, self._record(known))
+        if self.jac and "dF" not in (wanted := self.evaluator.evaluate_values_of):
+            self.evaluator.evaluate_values_of = [*wanted, "dF"]
 
-    def _start_run(self, plan: float, starts: list[Individual]) -> None:
+    def _earlier(
+        self, described: Description, sampled: list[Individual]
+    ) -> tuple[list[Individual], Earlier | None]:
+        """The evaluations of `evaluated` or of an evaluated `sampling`, and their individuals."""
+        if sampled and self.evaluated is not None:
+            raise ValueError("Give earlier evaluations in sampling or in evaluated, not in both.")
+        if sampled:
+            earlier = sift(self._points(sampled), self._record(sampled), described)
+            return [] if earlier is None else [sampled[row] for row in earlier.rows], earlier
+        earlier = find_earlier(self.evaluated, described, self.log)
+        if earlier is None:
+            return [], None
+        return as_individuals(self._variables.decode(earlier.points), earlier.told), earlier
+
+    def _start_run(self, plan: float, starts: list[Individual]) -> Description:
         """The starts only locate the problem: pymoo evaluates them, as it does all individuals."""
         own = self._variables.integrality
         described = Description.parse(
             self._variables.box,
-            self._points(starts) if starts else None,
+            self._variables.box.clip(self._points(starts)) if starts else None,
             scale=self.scale,
             integrality=own if self.integrality is None else np.maximum(own, self.integrality),
             logarithmic=self.logarithmic,
@@ -226,16 +258,18 @@ class LsgoAlgorithm(Algorithm):
         described = dataclasses.replace(
             described,
             x0=None,
-            columns=Columns(is_constrained=self.problem.has_constraints(), constraint_tol=1e-4),
+            names=self._variables.names,
+            columns=columns_of(self.problem, bool(self.jac)),
         )
         self._run = lookup(self.method).start(
             described, plan, self.random_state, options=self._method_options, open_ended=True
         )
         self._asked: Population | None = None
-        self._is_outdated = False
+        self._is_outdated, self._repairs = False, Repairs()
         for start in starts:
             if "F" not in start.evaluated:
                 start.X = self._variables.decode(self._run.nearest(self._points([start])))[0]
+        return described
 
     def _renew(self) -> None:
         """Go on from the best individuals of a constrained run that release 40b4105 pickled."""
@@ -259,6 +293,8 @@ class LsgoAlgorithm(Algorithm):
         points = self._variables.encode(given)
         if name == "sampling" and are_permutations(np.array(points, dtype=float, ndmin=2)):
             raise ValueError(NO_PERMUTATIONS)
+        if members and all("F" in member.evaluated for member in members):
+            return members
         points = self._variables.box.parse_points(points, name)
         return members or new_individuals(self._variables.decode(points))
 
@@ -302,11 +338,12 @@ class LsgoAlgorithm(Algorithm):
             self._renew()
         # Here and not in pymoo's hooks, in which its constraint wrappers loosen feasibility.
         told = [infills] if isinstance(infills, Individual) else np.asarray(infills).tolist()
-        values = self._keep(told)
+        record = self._record(told)
         if self._asked is None:
             self._adopt(told)
         else:
-            self._answer(told, values)
+            self._answer(told, record)
+        self._keep(told, record)
         self._generation += told
         if self._run.done:
             self.termination.terminate()
@@ -326,19 +363,17 @@ class LsgoAlgorithm(Algorithm):
         self.off, self._generation = as_population(self._generation), []
         self.pop = self._elite.population()
 
-    def _keep(self, individuals: list[Individual]) -> Floats:
-        """Rank evaluated individuals among the best so far, and return their values."""
-        values = read_values(individuals)
+    def _keep(self, individuals: list[Individual], record: Evaluations) -> None:
+        """Rank evaluated individuals among the best so far."""
         violations = None
         if self.problem.has_constraints():
             violations = [0.0 if each.feas else float(each.cv) for each in individuals]
-        if self._elite.add(individuals, values, violations) or self.opt is None:
+        if self._elite.add(individuals, record.objectives[:, 0], violations) or self.opt is None:
             self.opt = as_population([self._elite.best]) if self._elite.best is not None else None
         if not self.is_initialized or not len(self.pop):
             self.pop = self._elite.population()
-        return values
 
-    def _answer(self, told: list[Individual], values: Floats) -> None:
+    def _answer(self, told: list[Individual], record: Evaluations) -> None:
         """Give the run the values of the points that it asked for."""
         asked = self._asked_individuals
         # pymoo counts nothing when the user evaluates by hand.
@@ -346,42 +381,35 @@ class LsgoAlgorithm(Algorithm):
         self._asked, self._asked_individuals = None, []
         if self._unevaluated:
             del self._unevaluated[: len(asked)]
-            self._starts += told
-            if not self._unevaluated:
-                self._adopt_starts()
-            return
-        foreign, outcomes = [], self._outcomes(told, values)
-        if told != asked:
-            in_order = [math.nan] * len(asked)
-            for index, row in enumerate(match_rows(self._points(asked), self._points(told))):
-                if row is None:
-                    foreign.append(told[index])
-                else:
-                    in_order[row] = outcomes[index]
-            outcomes = in_order
-        if len(asked) == 1:
-            self._run.tell_one(outcomes[0])
+            self._adopt(told)
+        elif told != asked or self.repair is not None:
+            self._sort_out(asked, told, record)
+        elif len(asked) == 1 and not record.has_more and self.problem.n_obj == 1:
+            self._run.tell_one(record.objectives.item())
         else:
-            self._run.tell(outcomes, len(asked))
-        self._adopt(foreign)
+            self._run.tell(record, len(asked))
 
-    def _adopt_starts(self) -> None:
-        starts, self._starts = self._starts, []
-        self._adopt(starts)
+    def _sort_out(self, asked: list[Individual], told: list[Individual], record: Any) -> None:
+        """Answer with individuals that are repaired, in another order, too few or too many."""
+        evaluated, points = self._points(asked), self._points(told)
+        in_order: list[One] = [math.nan] * len(asked)
+        rows = match_rows(evaluated, points)
+        for index, row in enumerate(rows):
+            if row is not None:
+                in_order[row], evaluated[row] = record[index], points[index]
+        self._repairs.tell(self._run, evaluated, Evaluations.join(in_order))
+        self._adopt([each for each, row in zip(told, rows, strict=True) if row is None])
 
     def _adopt(self, individuals: list[Individual]) -> None:
-        if self._unevaluated:
-            self._starts += individuals
-        elif individuals:
+        # A release's pickle may hold starts that it had yet to hand over.
+        individuals = self.__dict__.pop("_starts", []) + individuals
+        if individuals:
             points = self._run.nearest(self._points(individuals))
-            outcomes = self._outcomes(individuals, read_values(individuals))
-            for point, outcome in zip(points, outcomes, strict=True):
-                self._run.adopt(point, outcome)
+            for point, one in zip(points, self._record(individuals), strict=True):
+                self._run.adopt(point, one)
 
-    def _outcomes(self, individuals: list[Individual], values: Floats) -> Any:
-        if not self._run.columns.is_constrained:
-            return values
-        return read_outcomes(self.problem, individuals, values)
+    def _record(self, individuals: list[Individual]) -> Evaluations:
+        return read_record(self.problem, individuals, self.jac)
 
 
 def _warn_of_misspellings(given: dict[str, Any], known: set[str]) -> None:

@@ -9,7 +9,6 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from .._problem.values import parse_values
 from .._support.types import Floats
 
 _BLANK = vars(Individual())
@@ -28,26 +27,6 @@ def new_individuals(points: Sequence[Any]) -> list[Individual]:
         individual.config = config
         individuals.append(individual)
     return individuals
-
-
-def read_values(individuals: Sequence[Individual]) -> Floats:
-    if len(individuals) == 1:
-        values = individuals[0].F
-        if type(values) is np.ndarray and values.shape == (1,) and values.dtype == float:
-            return values
-    for individual in individuals:
-        # pymoo's decompositions add an axis to a batch of one point.
-        if getattr(individual.F, "ndim", 1) > 1:
-            individual.F = individual.F.ravel()
-    try:
-        return parse_values(
-            np.array([individual.F for individual in individuals]), len(individuals)
-        )
-    except (TypeError, ValueError) as error:
-        raise ValueError(
-            "Each individual needs one objective value, F, before it is told: call "
-            f"algorithm.evaluator.eval(problem, pop), or pop.set('F', values). {error}"
-        ) from None
 
 
 class QuickEvaluator(Evaluator):

@@ -24,6 +24,8 @@ NO_PERMUTATIONS = (
 class Arrays:
     """Variables in an array of one type: float, int or bool."""
 
+    names = None
+
     def __init__(self, box: Box, kind: type = float) -> None:
         self.box, self.kind = box, kind
         self.integrality: Any = kind is not float
@@ -47,6 +49,10 @@ class Named:
         pairs = [_bounds(name, variable) for name, variable in variables.items()]
         self.box = Box.parse(pairs, unbounded=True)
         self.integrality: Any = [not isinstance(each, Real) for each in variables.values()]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(map(str, self.variables))
 
     def decode(self, points: Floats) -> list[Any]:
         names, variables = list(self.variables), list(self.variables.values())

@@ -18,7 +18,7 @@ __all__ = ["method"]
 
 _NATIVE = (
     *("seed", "vectorized", "target", "tol", "max_time", "timeout", "workers", "checkpoint"),
-    *("scale", "integrality", "logarithmic"),
+    *("scale", "integrality", "logarithmic", "constraint_tol", "log", "evaluated"),
 )
 _ALIASES = {
     "maxfun": "maxfev",
@@ -26,10 +26,12 @@ _ALIASES = {
     "rng": "seed",
     "progress": "disp",
     "f_target": "target",
+    "catol": "constraint_tol",
+    "feasibility_tol": "constraint_tol",
 }
 _OF_OTHER_METHODS = frozenset(
-    """accuracy adaptive barrier_tol c1 c2 catol direc eps eta factorization_method fatol
-    feasibility_tol final_tr_radius finite_diff_rel_step ftol gtol hess_inv0 inexact
+    """accuracy adaptive barrier_tol c1 c2 direc eps eta factorization_method fatol
+    final_tr_radius finite_diff_rel_step ftol gtol hess_inv0 inexact
     initial_barrier_parameter initial_barrier_tolerance initial_constr_penalty initial_simplex
     initial_tr_radius initial_trust_radius iprint max_trust_radius maxCGit maxcor maxls mesg_num
     minfev norm offset rescale rhobeg sparse_jacobian stepmx subproblem_maxiter verbose
@@ -51,7 +53,8 @@ def method(name: str = DEFAULT_METHOD, **options: Any) -> Callable[..., Optimize
         number of evaluations to spend; `maxiter`, in units of D + 1 evaluations; `disp`;
         `return_all`; and
         `seed`, `scale`, `integrality`, `logarithmic`, `vectorized`, `target`, `tol`, `max_time`,
-        `timeout`, `workers` and `checkpoint` as `lsgo_adapters.minimize` does.
+        `timeout`, `workers`, `checkpoint`, `constraint_tol`, `log` and `evaluated` as
+        `lsgo_adapters.minimize` does.
 
     Returns
     -------
@@ -112,6 +115,8 @@ class _Solver:
                 stacklevel=3,
             )
         iteration = box.dimension + 1
+        if not (constraints := read_constraints(constraints)):
+            options.pop("constraint_tol", None)
         x0 = box.clip(np.asarray(x0, dtype=float))
         listener = Listener(callback, iteration, [x0] if options.get("return_all") else None)
         result = minimize(
@@ -120,7 +125,7 @@ class _Solver:
             self.name,
             read_budget(options, iteration),
             x0=x0,
-            constraints=read_constraints(constraints),
+            constraints=constraints,
             args=args,
             options=own,
             callback=listener if listener.is_needed else None,

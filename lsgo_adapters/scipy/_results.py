@@ -17,7 +17,7 @@ def convert(result: Result, iteration: int) -> OptimizeResult:
         fun=result.fun,
         nfev=result.nfev,
         nit=result.nfev // iteration,
-        maxcv=result.violation,
+        maxcv=result.details.get("maxcv", result.violation),
     )
 
 

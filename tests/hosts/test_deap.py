@@ -248,7 +248,7 @@ def test_a_problem_in_all_its_forms_gives_the_native_run_and_a_feasible_best():
 
 def test_deaps_own_loop_says_when_its_generations_starve_a_method():
     _, toolbox = logged("mts-ls1", 10_000)
-    with pytest.warns(UserWarning, match="ngen=250, after 250 of the 10,000"):
+    with pytest.warns(UserWarning, match="spent 20 of the 10,000.*about 10,000"):
         algorithms.eaGenerateUpdate(toolbox, ngen=250, verbose=False)
 
 

@@ -7,6 +7,7 @@ import nevergrad as ng
 import numpy as np
 import pytest
 from contract.kit import Log, bowl, each_family, each_method, no_warnings
+from nevergrad.ops.constraints import Constraint
 from nevergrad.optimization import test_optimizerlib as own_checks
 from nevergrad.optimization import test_suggest as own_suggest_checks
 
@@ -237,3 +238,48 @@ def test_bad_settings_are_named():
         SHADE(2, budget=0)
     with pytest.raises(TypeError, match="one real number"):
         SHADE(2, budget=1).minimize(lambda x: None)
+
+
+@pytest.mark.parametrize("offset", [-100, 100])
+def test_told_violations_are_followed_to_their_edge_whatever_the_sign_of_the_loss(offset):
+    # The nearest point to (2, 2, 2) with a sum of 3 at most, and x[0] at most 0.5.
+    rules = [lambda x: x.sum() - 3, lambda x: x[0] - 0.5]
+    best = LBFGSB(bounded(3), 300).minimize(
+        lambda x: float(((x - 2) ** 2).sum()) + offset, constraint_violation=rules
+    )
+    assert best.value.sum() <= 3
+    assert best.value == pytest.approx([0.5, 1.25, 1.25], abs=1e-2)
+
+
+def test_violations_may_be_told_only_where_there_are_some():
+    optimizer, feasible = SMALL_SHADE(bounded(2), 150), []
+    for _ in range(150):
+        candidate = optimizer.ask()
+        broken = [excess for excess in candidate.value - 0.5 if excess > 0]
+        optimizer.tell(candidate, bowl(candidate.value), broken or None)
+        feasible += [] if broken else [bowl(candidate.value)]
+    assert optimizer.recommend().loss == min(feasible)
+
+
+def test_with_nothing_feasible_the_least_infeasible_candidate_is_recommended():
+    best = MTSLS1(bounded(2), 80).minimize(bowl, constraint_violation=[lambda x: x[0] + 6])
+    assert best.value[0] == -5
+
+
+@pytest.mark.filterwarnings("ignore:Lambda as constraint")
+def test_with_no_budget_a_told_point_that_breaks_a_cheap_constraint_is_not_recommended():
+    parametrization = bounded(1)
+    parametrization.register_cheap_constraint(lambda x: x[0] >= 1)
+    optimizer = MTSLS1(parametrization)
+    for value in (3.0, 0.0):
+        optimizer.tell(parametrization.spawn_child(new_value=[value]), value)
+    assert optimizer.recommend().value == [3]
+
+
+def test_a_candidate_keeps_the_numbers_that_a_constraint_layer_gave_it():
+    space = seeded(Constraint(lambda x: 1 - x[0], optimizer="OnePlusOne")(ng.p.Array(shape=(2,))))
+    optimizer = MTSLS1(space, 5)
+    candidate = optimizer.ask()
+    optimizer.tell(candidate, 1.0)
+    assert candidate.get_standardized_data(reference=space) == pytest.approx(candidate.value)
+    assert candidate.value[0] >= 1

@@ -8,6 +8,7 @@ import pytest
 from contract.kit import bowl, no_warnings
 from pymoo.core.mixed import MixedVariableSampling
 from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.repair import Repair
 from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
@@ -131,3 +132,14 @@ def test_of_a_genetic_algorithms_operators_only_the_repair_is_used():
 def test_a_users_class_may_have_the_name_of_one_of_pymoos_permutation_problems():
     problem = type("FlowshopScheduling", (Function,), {})(bowl, n_var=2, xl=0, xu=2)
     assert minimize(problem, LBFGSB(), ("n_eval", 30), seed=1).success
+
+
+def test_the_search_goes_on_from_a_repaired_point_when_the_repair_has_made_a_plateau():
+    class KeepFirst(Repair):
+        def _do(self, problem, masks, **kwargs):
+            return masks & (masks.cumsum(axis=1) <= 3)
+
+    # A late item gets in only once all but two of the earlier ones are out.
+    problem = Function(lambda mask: -np.flatnonzero(mask).sum(), n_var=16, vtype=bool)
+    solver = LBFGSB(repair=KeepFirst(), x0=np.ones(16, bool))
+    assert minimize(problem, solver, ("n_eval", 400), seed=1).F[0] == -(13 + 14 + 15)

@@ -196,3 +196,9 @@ def test_no_iterations_give_the_start_and_f_target_is_a_target():
 def test_keep_feasible_is_refused_where_it_would_have_an_effect():
     with pytest.raises(ValueError, match="keep_feasible"):
         solve(pytest.fail, constraints=LinearConstraint(np.ones(4), 0, 1, keep_feasible=True))
+
+
+def test_maxcv_is_how_far_an_equality_is_missed_inside_its_tolerance_too():
+    rule = {"type": "eq", "fun": lambda x: x[0] - 0.01}
+    result = solve(constraints=rule, options={"catol": 0.1, "maxfev": 1})
+    assert (result.success, result.maxcv) == (True, 0.01)
