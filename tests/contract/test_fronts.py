@@ -65,7 +65,7 @@ def test_any_budget_gives_a_front(budget):
 def test_many_objectives(count):
     corners = np.linalg.qr(np.random.default_rng(0).normal(size=(12, 12)))[0][:count]
     log = Log(lambda x: np.square(x - corners).sum(axis=1))
-    front = lsgo.pareto(log, box(-2, 3, 12), budget=1500, seed=1, size=30)
+    front = lsgo.pareto(log, box(-2, 3, 12), budget=400 * count, seed=1, size=30)
     check(front, log, 30)
     # Each objective is 2 at another's corner, and 1 - 1/count amid them all.
     assert front.F.min(axis=0).max() < 0.1 and front.F.max(axis=1).min() < 1.3

@@ -11,7 +11,7 @@ import numpy as np
 from ..._support.files.numerals import Numerals
 from ..._support.messages import count
 from ..._support.types import Floats
-from .columns import RESIDUAL, Earlier, Wanted, check_size, have_failed, is_missing, read_cell
+from .columns import Earlier, Wanted, check_size, have_failed, is_missing, read_cell
 
 _SOURCE = "evaluated"
 
@@ -61,7 +61,7 @@ def read_pair(points: Any, values: Any, wanted: Wanted) -> Earlier:
     if left is None:
         left = _titled(points, "X", wanted.variables, "variable")
     if right is None:
-        right = _titled(values, "values", wanted.outputs, "output")
+        right = _titled(values, "values", wanted.outputs, "output", wanted.counted)
     elif wanted.outputs == ["fun"] and len(right.titles) == 1:
         wanted = dataclasses.replace(wanted, outputs=right.titles)
     return read_frame(
@@ -80,7 +80,7 @@ def _with_own_titles(given: Any) -> NamedColumns | None:
     return None if is_array else frame
 
 
-def _titled(given: Any, what: str, names: list[str], noun: str) -> NamedColumns:
+def _titled(given: Any, what: str, names: list[str], noun: str, counted: str = "") -> NamedColumns:
     """Rows with a number for each of `names`, or with any one length if there are none."""
     if hasattr(given, "shape"):
         check_size(math.prod(given.shape), _SOURCE)
@@ -100,7 +100,7 @@ def _titled(given: Any, what: str, names: list[str], noun: str) -> NamedColumns:
             f"In evaluated, {what} has shape {rows.shape}. It needs a row for each point, with "
             f"{count(len(names), noun) if names else 'its residuals or objectives'}."
         )
-    return NamedColumns(names or [f"{RESIDUAL}{at}" for at in range(rows.shape[1])], list(rows.T))
+    return NamedColumns(names or [f"{counted}{at}" for at in range(rows.shape[1])], list(rows.T))
 
 
 def _even_rows(rows: list[Any], what: str, width: int) -> Any:
