@@ -41,6 +41,8 @@ def group(
     outputs = {"--save": save, "--plot": plot}
     check_destinations(outputs)
     loaded = load_problem(problem, dimension, bounds, vectorized)
+    if loaded.benchmark and loaded.benchmark.objectives > 1:
+        raise ValueError(f"{loaded.name} has several objectives, and grouping takes one.")
     protect_inputs(outputs, [])
     found = decompose(
         loaded.function,

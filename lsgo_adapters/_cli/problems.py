@@ -106,8 +106,15 @@ def load_problem(
         vectorized or getattr(found, "vectorized", False) is True,
         getattr(found, "budget", None),
         getattr(found, "optimum_value", None),
-        outputs=getattr(found, "outputs", None),
+        outputs=_roles(getattr(found, "outputs", None)),
     )
+
+
+def _roles(attribute: Any) -> Any:
+    """A model may have an attribute `outputs` that means something else, as in Keras."""
+    roles = list(attribute.values()) if isinstance(attribute, dict) else attribute
+    is_text = isinstance(roles, str | list | tuple) and set(map(type, roles)) == {str}
+    return attribute if is_text and attribute != ["min"] else None
 
 
 def _benchmark(text: str, has_flags: bool) -> Problem:

@@ -1,5 +1,6 @@
 """Showing how a run is getting on."""
 
+import math
 import sys
 from time import monotonic
 
@@ -50,7 +51,10 @@ class Progress:
             self.show(result.nfev, result.fun)
         else:
             size = count(len(result.F) * result.success, "point")
-            self.show(result.nfev, f"{size}, hypervolume {result.hypervolume:.4f}")
+            # The hypervolume is on the scale of the front itself, so alone it shows no progress.
+            gain = run.archive.gain_since(result.nfev / 2)
+            lately = f" ({gain:+.2g} lately)" if math.isfinite(gain) else ""
+            self.show(result.nfev, f"{size}, hypervolume {result.hypervolume:.4f}{lately}")
 
     finish = update
 

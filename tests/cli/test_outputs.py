@@ -7,10 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 from typer.testing import CliRunner
 
 import lsgo_adapters as lsgo
 from lsgo_adapters._cli import app
+from lsgo_adapters.benchmarks import load
 
 MODEL = """
 import numpy as np
@@ -150,6 +152,57 @@ def test_dollars_in_a_name_stay_text_in_the_plot():
     assert "$a_$b$" in Path("p.svg").read_text()
 
 
+TRADE = "--output area:min --output stiffness:max --output cells:note"
+
+
+def test_a_front_is_the_librarys_and_its_saved_table_starts_the_next_run():
+    roles = {"area": "min", "stiffness": "max", "cells": "note"}
+    expected = lsgo.pareto(beam, BOX, "shade", 150, 1, outputs=roles, size=9)
+    line = f"model.py:beam {SMALL} {TRADE} --size 9"
+    found = report(f"{line} --save front.csv")
+    assert (found["X"], found["F"]) == (expected.X.tolist(), expected.F.tolist())
+    saved = rows("front.csv")
+    assert list(saved[0]) == ["width", "'=height", *roles]
+    assert [[float(cell) for cell in row.values()] for row in saved] == [
+        [*x, *beam(x)] for x in expected.X
+    ]
+    again = report(f"{line} --size 20 --budget 1 --evaluated front.csv")
+    assert sum(x in again["X"] for x in found["X"]) >= 7
+
+
+def test_the_extremes_and_the_balanced_point_of_a_front_worked_by_hand():
+    # Scaled, the rows lose (0, 1), (0.1, 0.6), (0.5, 0.4) and (1, 0).
+    Path("e.csv").write_text("width,=height,a,b\n1,1,10,0\n2,1,11,40\n3,1,15,60\n4,1,20,100\n")
+    line = f"--command 'echo 99 0' {SMALL} --budget 1 --output a:min --output b:max"
+    found = report(f"{line} --evaluated e.csv")
+    assert (found["extremes"], found["balanced"], found["objectives"]) == ([0, 3], 2, ["a", "b"])
+    lines = [text.split() for text in command(f"{line} --evaluated e.csv").stdout.splitlines()]
+    assert ["b", "0", "100", "60"] in lines and ["width", "1", "4", "3"] in lines
+
+
+@pytest.mark.parametrize("objectives", [2, 3, 4])
+def test_a_benchmarks_front_is_drawn_and_judged(objectives, monkeypatch):
+    figure, drawn = pytest.importorskip("matplotlib.figure").Figure, []
+    monkeypatch.setattr(figure, "savefig", lambda *given, **how: drawn.append(given[0]))
+    name = f"lsmop:1x{objectives}@100"
+    found = report(f"{name} --method de --budget 40 --seed 1 --plot front.png")
+    values, axes = np.array(found["F"]), drawn[0].axes[0]
+    if objectives < 4:
+        assert axes.collections[0].get_offsets().tolist() == values[:, :2].tolist()
+    else:
+        scaled = (values - values.min(axis=0)) / np.ptp(values, axis=0)
+        assert axes.lines[0].get_ydata() == pytest.approx(scaled[0])
+    true = load(name).reference.front
+    assert found["error"] == pytest.approx(cdist(true, values).min(axis=1).mean())
+
+
+def test_a_front_without_a_feasible_point_or_any_saves_nothing():
+    outcome = command(f"model.py:beam {TINY} {TRADE.replace('note', '<=1')} --save front.csv")
+    assert outcome.exit_code == 1 and "nearest" in outcome.stdout
+    outcome = command(f"--command false {TINY} {TRADE} --save front.csv --json")
+    assert json.loads(outcome.stdout)["X"] == [] and not Path("front.csv").exists()
+
+
 @pytest.mark.parametrize(
     ("line", "words"),
     [
@@ -165,6 +218,7 @@ def test_dollars_in_a_name_stay_text_in_the_plot():
         ("model.py:beam --workers 2", "--output"),
         ("model.py:hill --jac", "its value and its gradient"),
         ("model.py:hill --constraint-tol 1", "--constraint-tol is for equality"),
+        (f"model.py:beam {TRADE} --target 1", "is for one objective"),
         ("model.py:hill --size 5", "is for a front"),
         ("model.py:hill --evaluated none.csv", "no file none.csv"),
         ("model.py:hill --log v.csv", "not a log"),

@@ -193,6 +193,8 @@ def run(
     found = inputs.problem
     if size is not None and not inputs.has_several_objectives:
         raise ValueError("--size is for a front: give two or more objectives with --output.")
+    if target is not None and inputs.has_several_objectives:
+        raise ValueError("--target is for one objective. A front stops at --tol or --max-time.")
     wanted = (found.budget or DEFAULT_BUDGET) if budget is None else budget
     settings: dict[str, Any] = {
         "method": chosen.name,

@@ -1,4 +1,4 @@
-"""What `lsgo run` shows of a front: its table, its best-known rows and its picture."""
+"""What `lsgo run` shows of a front: its extremes, a balanced point, and a picture."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -21,6 +21,8 @@ class FrontView:
     outputs: dict[str, Floats]
     objectives: tuple[str, ...]
     signs: Floats
+    is_feasible: bool
+    """If not, its one point is the nearest to being so."""
 
     @classmethod
     def of(cls, front: Any, roles: Outputs) -> Self:
@@ -30,7 +32,7 @@ class FrontView:
             outputs = dict(
                 zip(roles.labels, (front.F if outputs is None else outputs).T, strict=True)
             )
-        return cls(variables, outputs, roles.objective_labels, roles.signs)
+        return cls(variables, outputs, roles.objective_labels, roles.signs, front.success)
 
     @property
     def values(self) -> Floats:
@@ -57,10 +59,12 @@ class FrontView:
         return int(np.lexsort((losses.sum(axis=1), losses.max(axis=1)))[0])
 
     def as_text(self) -> str:
-        """A column for each extreme and for the balanced point, as there are fewer than rows."""
+        """A column for each extreme, and one for the balanced point."""
         rows = [*self.extremes, self.balanced]
         heads = [f"{'min' if s > 0 else 'max'} {name}" for name, s in self._signed()]
         table = [["", *heads, "balanced"], ["point", *(str(row + 1) for row in rows)]]
+        if not self.is_feasible:
+            rows, table = [0], [["", "nearest"]]
         shown = self.variables if len(self.variables) <= _MOST_VARIABLES_SHOWN else {}
         for group in (self.outputs, shown):
             table += [[name, *(f"{v:.6g}" for v in column[rows])] for name, column in group.items()]
@@ -70,7 +74,7 @@ class FrontView:
             for first, *cells in table
         ]
         if shown:
-            lines.insert(2 + len(self.outputs), "")
+            lines.insert(-len(shown), "")
         return "\n".join(lines)
 
     def draw(self, figure: Any) -> Any:
@@ -110,7 +114,7 @@ class FrontView:
                 (loss.argmin(), -0.02, "top"),
                 (loss.argmax(), 1.02, "bottom"),
             ):
-                axes.text(at, height, f"{values[row]:.3g}", ha="center", va=side, size="small")
+                axes.text(at, height, f"{values[row]:.5g}", ha="center", va=side, size="small")
         is_crowded = len(self.objectives) * max(map(len, self.objectives)) > 80
         slant = {"rotation": 30, "ha": "right"} if is_crowded else {}
         titles = self._titles(" " if is_crowded else "\n")

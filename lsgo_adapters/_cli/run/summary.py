@@ -72,7 +72,8 @@ class Summary:
         if not self.inputs.has_several_objectives:
             rows |= self._rows_of_point()
         elif result.success:
-            rows["front"] = f"{count(len(result.X), 'point')}, hypervolume {result.hypervolume:.4g}"
+            rows["front"] = f"{count(len(result.X), 'point')}, hypervolume {result.hypervolume:.4f}"
+            rows["error"] = None if self._error is None else f"{self._error:.6g} (IGD)"
         rows["stopped"] = with_flags(result.message)
         lines = [f"{name:<{_MARGIN}}{value}" for name, value in rows.items() if value is not None]
         return "\n".join(lines if self.front is None else [*lines, "", self.front.as_text()])
@@ -98,6 +99,11 @@ class Summary:
     @cached_property
     def _error(self) -> float | None:
         problem, result = self.inputs.problem, self.result
+        if result.success and self.inputs.has_several_objectives:
+            import moocore  # On first use, as it is slow to import.
+
+            true = problem.benchmark and problem.benchmark.reference.front
+            return None if true is None else float(moocore.igd(result.F, true))
         if not result.success or problem.optimum_value is None:
             return None
         # The least of many noisy values is too good to be true.
@@ -113,7 +119,10 @@ class Summary:
 
     def _of_front(self) -> dict[str, Any]:
         result, front, roles = self.result, self.front, self.inputs.roles
-        return dict.fromkeys(("fun", "error", "x")) | {
+        return {
+            "fun": None,
+            "error": self._error,
+            "x": None,
             "objectives": roles and roles.objective_labels,
             "X": result.X,
             "F": result.F,
