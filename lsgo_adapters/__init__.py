@@ -4,6 +4,7 @@ from ._algorithms.registry import methods
 from ._grouping.decomposition import Decomposition
 from ._problem.program import Program
 from ._running.decompose import decompose
+from ._running.least_squares import least_squares
 from ._running.minimize import minimize
 from ._running.optimizer import Optimizer, optimizer
 from ._running.pareto import pareto
@@ -22,6 +23,7 @@ __all__ = [
     "Program",
     "Result",
     "decompose",
+    "least_squares",
     "methods",
     "minimize",
     "optimizer",

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import importlib
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -28,6 +29,11 @@ class Method(Entry):
     def summary(self) -> str:
         return (self.search.__doc__ or "").strip().partition("\n")[0]
 
+    @property
+    def uses(self) -> frozenset[str]:
+        """Which of "gradient" and "residuals" it makes use of, with its default options."""
+        return frozenset(self.search.uses)
+
     def start(
         self,
         bounds: Any,
@@ -43,7 +49,14 @@ class Method(Entry):
         `bounds` may be a `Problem`, which then holds `x0` too.
         """
         build = functools.partial(self.build, self.configure(options))
-        return Run(build, bounds, budget, seed, x0, open_ended=open_ended)
+        run = Run(build, bounds, budget, seed, x0, open_ended=open_ended)
+        if run.columns.has_gradients and "gradient" not in run.search.uses and len(run.frame.free):
+            warnings.warn(
+                f"The method {self.name} cannot use the gradient (jac), and searches by values "
+                "alone. auto, l-bfgs-b and shade-ils can.",
+                stacklevel=5,
+            )
+        return run
 
     def build(self, options: Any, task: Task) -> Search:
         search: Search = self.search(task, options)

@@ -77,6 +77,10 @@ class Chart:
         with np.errstate(over="ignore"):
             return self.limits.clip((self._straighten(points) - self.centre) / self.radius)
 
+    def rates(self, points: Floats) -> Floats:
+        """How fast each of the user's variables changes with its coordinate, at a point or rows."""
+        return np.where(self.variables.logarithmic, points, 1.0) * self.radius
+
     def _straighten(self, points: Floats) -> Floats:
         """Take logarithms where they are searched, and make everything finite."""
         straight = np.clip(points, -_LARGEST, _LARGEST)

@@ -10,20 +10,34 @@ import numpy as np
 from .._support.messages import unknown
 from .._support.types import Floats
 from .evaluations import Evaluations
+from .values import parse_gradients
 
 _FORMS = "a dict with 'type' and 'fun', a NonlinearConstraint or a LinearConstraint"
 _KEYS = ("type", "fun", "args", "jac")
 
 
 class Constraint:
-    """low ≤ function(x, *args) ≤ high, for each number that the function returns."""
+    """low ≤ function(x, *args) ≤ high, for each number that the function returns.
+
+    `jac(x, *args)` gives the gradient of each. One that is not callable, such as SciPy's
+    "2-point", stands for finite differences.
+    """
+
+    jac: Callable[..., Any] | None = None
 
     def __init__(
-        self, name: str, function: Callable[..., Any], args: tuple[Any, ...], low: Any, high: Any
+        self,
+        name: str,
+        function: Callable[..., Any],
+        args: tuple[Any, ...],
+        low: Any,
+        high: Any,
+        jac: Any = None,
     ) -> None:
         if not callable(function):
             raise TypeError(f"The function of {name} must be callable, not {function!r:.80}.")
         self.name, self.function, self.args = name, function, args
+        self.jac = jac if callable(jac) else None
         try:
             sides = np.broadcast_arrays(np.ravel(low).astype(float), np.ravel(high).astype(float))
         except (TypeError, ValueError) as error:
@@ -45,6 +59,16 @@ class Constraint:
         with np.errstate(over="ignore"):
             excess = (values[self._columns] - self._limits) * self._signs
         return excess[: self._inequalities], excess[self._inequalities :]
+
+    def gradients(self, point: Floats) -> tuple[Floats, Floats]:
+        """Those of what the call at this point has given, in rows. NaN if there is no `jac`."""
+        shape = self._size, len(point)
+        given = math.nan if self.jac is None else self.jac(point.copy(), *self.args)
+        rows = parse_gradients(given, shape, f"jac of {self.name}")
+        if rows is None:
+            rows = np.broadcast_to(math.nan, shape)
+        rows = rows[self._columns] * self._signs[:, np.newaxis]
+        return rows[: self._inequalities], rows[self._inequalities :]
 
     def _read(self, returned: Any) -> Floats:
         try:
@@ -101,7 +125,21 @@ class Constraints:
                 return replace(Evaluations.failure(), outputs=told.outputs)
             found = [np.concatenate(pair) for pair in zip(found, sides, strict=True)]
         inequalities, equalities = (row[np.newaxis] if len(row) else None for row in found)
-        return replace(told, inequalities=inequalities, equalities=equalities)
+        gradients = None
+        if told.gradients is not None and any(part.jac for part in self.parts):
+            gradients = self._gradients(told, point)[np.newaxis]
+        return replace(
+            told, inequalities=inequalities, equalities=equalities, constraint_gradients=gradients
+        )
+
+    def _gradients(self, told: Evaluations, point: Floats) -> Floats:
+        """In the order of the values. Those of the constraints in `outputs` are unknown."""
+        unknown = [
+            np.full((0 if column is None else column.shape[1], len(point)), math.nan)
+            for column in (told.inequalities, told.equalities)
+        ]
+        kinds = zip(unknown, *(part.gradients(point) for part in self.parts), strict=True)
+        return np.concatenate([rows for kind in kinds for rows in kind])
 
     def limits(self) -> list[Any]:
         """What can be compared between two runs: a function cannot be told from another."""
@@ -122,15 +160,15 @@ def _parse(name: str, given: Any, dimension: int) -> Constraint:
             "too. Leave it out, and let the objective return NaN where it has no value."
         )
     if hasattr(given, "fun"):
-        return Constraint(name, given.fun, (), given.lb, given.ub)
+        return Constraint(name, given.fun, (), given.lb, given.ub, getattr(given, "jac", None))
     if not hasattr(given, "A"):
-        return Constraint(name, np.asarray, (), given.lb, given.ub)
+        return Constraint(name, np.asarray, (), given.lb, given.ub, _identity)
     matrix = given.A.tocsr() if hasattr(given.A, "tocsr") else np.array(given.A, float, ndmin=2)
     if matrix.shape[1] != dimension:
         raise ValueError(
             f"The matrix of {name} has {matrix.shape[1]} columns, for {dimension} variables."
         )
-    return Constraint(name, _product, (matrix,), given.lb, given.ub)
+    return Constraint(name, _product, (matrix,), given.lb, given.ub, _matrix)
 
 
 def _parse_dict(name: str, given: Mapping[str, Any]) -> Constraint:
@@ -146,8 +184,18 @@ def _parse_dict(name: str, given: Mapping[str, Any]) -> Constraint:
     args = given.get("args", ())
     args = tuple(args) if isinstance(args, list | tuple) else (args,)
     function: Any = given.get("fun")
-    return Constraint(name, function, args, 0.0, 0.0 if kind == "eq" else math.inf)
+    return Constraint(
+        name, function, args, 0.0, 0.0 if kind == "eq" else math.inf, given.get("jac")
+    )
 
 
 def _product(point: Floats, matrix: Any) -> Any:
     return matrix @ point
+
+
+def _matrix(point: Floats, matrix: Any) -> Any:
+    return matrix
+
+
+def _identity(point: Floats) -> Floats:
+    return np.eye(len(point))

@@ -16,7 +16,7 @@ FAILED = 1e302
 HUGE = 1e300
 """A value up to this size reaches a search as it is."""
 _SIZED = ("objectives", "inequalities", "equalities", "residuals", "gradients", "outputs")
-_COLUMNS = (*_SIZED, "timed_out", "seconds")
+_COLUMNS = (*_SIZED, "timed_out", "seconds", "constraint_gradients")
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,11 @@ class Columns:
     has_gradients: bool = False
     constraint_tol: float | tuple[float, ...] | None = None
     """How far the equalities may be missed, if the user has said."""
+
+    @property
+    def has_derivatives(self) -> bool:
+        """Whether there is a gradient, or there are residuals to take a Jacobian of."""
+        return self.has_residuals or self.has_gradients
 
     @property
     def are_plain(self) -> bool:
@@ -58,6 +63,8 @@ class Evaluations:
     """The numbers that `outputs=` describes, as the objective returned them."""
     timed_out: NDArray[np.bool_] | None = None
     seconds: Floats | None = None
+    constraint_gradients: Floats | None = None
+    """For each point a matrix: a row for each inequality and equality, NaN if it is unknown."""
     report: str = ""
     """Why the last failure failed, if that is known."""
 
@@ -143,6 +150,14 @@ class Evaluations:
     def values(self) -> Floats:
         """The first objective as a search may be told it: finite, and in the same order."""
         return _tame(np.ascontiguousarray(self.objectives))
+
+    @property
+    def value_gradients(self) -> Floats | None:
+        """The gradient of each point's objective. For a sum of squares that is 2·Jᵀr."""
+        if self.gradients is None or self.residuals is None:
+            return None if self.gradients is None else self.gradients[:, 0]
+        with np.errstate(over="ignore", invalid="ignore"):
+            return 2 * (self.residuals[:, np.newaxis] @ self.gradients)[:, 0]
 
     @property
     def table(self) -> Floats:

@@ -12,7 +12,7 @@ from .._support.types import Floats
 from .constraints import Constraints
 from .evaluations import Evaluations, One
 from .outputs import Outputs
-from .values import describe, parse_items, parse_numbers, parse_value, parse_values
+from .values import describe, parse_gradients, parse_items, parse_numbers, parse_value, parse_values
 
 
 @dataclass(frozen=True)
@@ -164,19 +164,13 @@ class Reader:
         return [returned[name] for name in names]
 
     def _gradients(self, given: Any, told: Evaluations, dimension: int) -> Floats | None:
-        numbers = parse_numbers(given.toarray() if hasattr(given, "toarray") else given, "jac")
-        rows = 1 if told.residuals is None else told.residuals.shape[1]
-        if numbers.size == 1 and math.isnan(numbers.item()):
+        rows, what = 1, "gradient (jac)"
+        if told.residuals is not None:
+            rows, what = told.residuals.shape[1], "Jacobian (jac)"
+        if (numbers := parse_gradients(given, (rows, dimension), what)) is None:
             return None
-        if numbers.shape != (rows, dimension) and (
-            min(rows, dimension) > 1 or numbers.size != rows * dimension
-        ):
-            what, shape = "gradient", str((dimension,))
-            if told.residuals is not None:
-                what, shape = "Jacobian", f"{(rows, dimension)}, a row for each residual"
-            raise ValueError(f"The {what} (jac) has shape {numbers.shape}, and must have {shape}.")
         sign = 1.0 if self.outputs is None else self.outputs.signs.item(0)
-        return sign * numbers.reshape(1, rows, dimension)
+        return sign * numbers[np.newaxis]
 
 
 def timed(one: One, seconds: float) -> Evaluations:

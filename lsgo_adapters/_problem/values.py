@@ -104,3 +104,16 @@ def describe(returned: Any) -> str:
     else:
         size = ""
     return f"{type(returned).__name__}{size}: {returned!r:.120}"
+
+
+def parse_gradients(given: Any, shape: tuple[int, int], what: str) -> Floats | None:
+    """Read a gradient for each of some functions, dense or sparse. One NaN stands for none."""
+    numbers = parse_numbers(given.toarray() if hasattr(given, "toarray") else given, f"The {what}")
+    if numbers.size == 1 and np.isnan(numbers).all():
+        return None
+    if numbers.shape != shape and (min(shape) > 1 or numbers.size != shape[0] * shape[1]):
+        wanted = (
+            f"{shape}, a row for each number that is returned" if shape[0] > 1 else str(shape[1:])
+        )
+        raise ValueError(f"The {what} has shape {numbers.shape}, and must have {wanted}.")
+    return numbers.reshape(shape)

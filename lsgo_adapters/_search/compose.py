@@ -1,9 +1,11 @@
 """Parts for building a search out of other searches."""
 
 from abc import abstractmethod
+from dataclasses import replace
 
 import numpy as np
 
+from .._problem.evaluations import Evaluations, Told
 from .._support.jit import kernel
 from .._support.memory import rows_per_piece
 from .._support.types import Floats, Indices
@@ -86,6 +88,14 @@ class Turn(Search):
         return self._points
 
     def tell(self, values: Floats) -> None:
+        self._tell(values, values)
+
+    def tell_record(self, told: Evaluations) -> None:
+        if self.variables is not None and told.gradients is not None:
+            told = replace(told, gradients=told.gradients[..., self.variables])
+        self._tell(told.values, told)
+
+    def _tell(self, values: Floats, told: Told) -> None:
         batch = self._batch
         assert batch is not None
         row = values.argmin() if len(values) > 1 else 0
@@ -93,9 +103,9 @@ class Turn(Search):
         if value < self.best.value:
             self.best.offer(self._points[row], value)
         self.spent += len(values)
-        if batch.fill(values):
+        if batch.fill(told):
             self._batch = None
-            self.search.tell(batch.values)
+            (self.search.tell if told is values else self.search.tell_record)(batch.values)
             self.finished = self.search.finished or (
                 self.spent >= self.evaluations and not self.search.busy
             )
@@ -138,6 +148,10 @@ class Composite(Search):
     def tell(self, values: Floats) -> None:
         assert self.child is not None
         self.child.tell(values)
+
+    def tell_record(self, told: Evaluations) -> None:
+        assert self.child is not None
+        self.child.tell_record(told)
 
 
 class Improver(Composite):

@@ -10,6 +10,7 @@ import numpy as np
 from .._problem.box import Box
 from .._problem.evaluations import FAILED, Columns, Evaluations, Told
 from .._support.types import Floats, Indices
+from .lens import Lens
 
 __all__ = ["FAILED", "Evaluate", "Measurement", "Pieces", "Search", "Task"]
 
@@ -36,6 +37,8 @@ class Task:
     """How many points are evaluated at once."""
     groups: tuple[Indices, ...] | None = None
     """The groups of interacting variables by the user's indices, if they have been found."""
+    lens: Lens | None = None
+    """With residuals or gradients, unless the box is the user's own."""
 
     def extended(self, factor: float) -> "Task":
         return replace(self, budget=round(self.budget * factor))
@@ -54,6 +57,7 @@ class Task:
             box=self.box.restrict(variables),
             budget=self.budget if budget is None else max(1, budget),
             user_variables=self.user_variables[variables],
+            lens=None if self.lens is None else self.lens.restrict(variables),
         )
 
 
@@ -84,6 +88,10 @@ class Search(ABC):
     """True while `forget` would cut a decomposition short. The layers wait for its end."""
     streak = 0.0
     """About how many of its latest steps found the objective as smooth as it assumes."""
+    is_converging = False
+    """True while derivatives take it to a minimum faster than another search could."""
+    uses: frozenset[str] = frozenset()
+    """What a method makes use of beside values: "gradient", "residuals", both or neither."""
     batch_size = 1
     """How many points it means to be evaluated at once. A run cuts no batch to fewer."""
 

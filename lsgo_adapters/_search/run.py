@@ -341,6 +341,8 @@ class Run:
         told.outputs = told.timed_out = told.seconds = None
         if told.gradients is not None:
             told.gradients = self.frame.inward_gradients(told.gradients)
+        if told.constraint_gradients is not None:
+            told.constraint_gradients = self.frame.inward_gradients(told.constraint_gradients)
         return told
 
     def _take(self, points: Floats, told: Evaluations, is_paid: bool) -> None:

@@ -30,14 +30,22 @@ def reuse_freed_pieces() -> None:
     np.empty(2**23, dtype=np.uint8)
 
 
-def require_memory(numbers: float, what: str, instead: str) -> None:
-    """Refuse at once to hold more 8-byte `numbers` than half the machine's memory can."""
+def _machine_bytes() -> int:
     try:
-        available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     except (AttributeError, ValueError, OSError):
-        available = _ASSUMED_BYTES
-    if 8 * numbers > available / 2:
+        return _ASSUMED_BYTES
+
+
+def fits_in_memory(numbers: float) -> bool:
+    """Whether so many 8-byte numbers take half the machine's memory at most."""
+    return 8 * numbers <= _machine_bytes() / 2
+
+
+def require_memory(numbers: float, what: str, instead: str) -> None:
+    """Refuse at once to hold more `numbers` than fit."""
+    if not fits_in_memory(numbers):
         raise ValueError(
             f"{what} needs {8 * numbers / 2**30:,.0f} GB of memory, and this machine has "
-            f"{available / 2**30:,.0f} GB. {instead}"
+            f"{_machine_bytes() / 2**30:,.0f} GB. {instead}"
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._grouping.registry import GROUPINGS
+from ..._problem.evaluations import Told
 from ..._search.compose import Turn
 from ..._search.protocol import Search, Task
 from ..._support.options import option
@@ -67,6 +68,7 @@ class CC(Coevolution):
 
     def __init__(self, task: Task, options: CcOptions) -> None:
         super().__init__(task, options, options.grouping, dict(options.grouping_options))
+        self.uses = METHODS[options.optimizer].uses
 
     def begin(self) -> None:
         method = METHODS[self.options.optimizer]
@@ -100,8 +102,8 @@ class _FullTurn(Turn):
 
     batches = 0
 
-    def tell(self, values: Floats) -> None:
-        super().tell(values)
+    def _tell(self, values: Floats, told: Told) -> None:
+        super()._tell(values, told)
         if self.batches < _FEWEST_BATCHES and self._batch is None:
             self.batches += 1
             self.finished = self.finished and self.batches == _FEWEST_BATCHES

@@ -44,6 +44,7 @@ class GroupedShadeIls(Coevolution):
     """
 
     Options = HybridOptions
+    uses = frozenset({"gradient"})
     grouping_name: str
 
     def __init__(self, task: Task, options: HybridOptions) -> None:

@@ -8,6 +8,7 @@ from ..._problem.box import Box
 from ..._search.protocol import Search, Task
 from ..._support.options import Options, option
 from ..._support.types import Floats
+from ..local.guided import guided
 from ..local.l_bfgs_b import LbfgsOptions, QuasiNewton
 from ..local.mts_ls1 import MTSLS1, MtsOptions
 
@@ -48,7 +49,8 @@ class LocalSearches:
 
     def __init__(self, task: Task, options: IlsOptions) -> None:
         self.mts = MTSLS1(task, MtsOptions(options.initial_step, options.batch_size), helper=True)
-        self.descent = QuasiNewton(replace(task, batch_size=options.batch_size), LbfgsOptions())
+        task = replace(task, batch_size=options.batch_size)
+        self.descent = guided(task, QuasiNewton(task, LbfgsOptions()))
 
     def __getitem__(self, number: int) -> Search:
         return (self.mts, self.descent)[number]

@@ -24,6 +24,7 @@ class SHADEILS(Improver):
     """
 
     Options = ShadeIlsOptions
+    uses = frozenset({"gradient"})
     round_began_at: float
     _cut: tuple[Turn, float] | None = None
     """The turn that `forget` cut short, and what its round had gained by then."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._grouping.base import usable
+from ..._problem.evaluations import Evaluations, Told
 from ..._search.compose import Incumbent
 from ..._search.protocol import Search, Task
 from ..._support.types import Floats
@@ -115,9 +116,16 @@ class BasinHopping(Search):
         return batches[0] if len(batches) == 1 else np.concatenate(batches)
 
     def tell(self, values: Floats) -> None:
+        self._tell(values)
+
+    def tell_record(self, told: Evaluations) -> None:
+        self._tell(told)
+
+    def _tell(self, told: Told) -> None:
         first, walks, self.walks = 0, self.walks, []
         for walk, count in zip(walks, self.counts, strict=True):
-            walk.descent.tell(values[first : first + count])
+            part = told if count == len(told) else told[first : first + count]
+            (walk.descent.tell_record if isinstance(part, Evaluations) else walk.descent.tell)(part)
             first += count
             walk.spent += count
             self.best.offer(walk.descent.best.point, walk.descent.best.value)

@@ -14,6 +14,7 @@ from ..._support.types import Floats
 from .curvature import LimitedMemory
 from .differences import Differences
 from .driver import Driver
+from .guided import guided
 from .line_search import LineSearch
 
 _FIRST_SPACING = 1e-8
@@ -102,16 +103,21 @@ class QuasiNewton(Driver):
 
 
 class LBFGSB(Improver):
-    """L-BFGS-B: quasi-Newton descents on finite differences, restarted from random points."""
+    """L-BFGS-B: descents on a gradient or on differences, restarted from random points."""
 
     Options = LbfgsOptions
+    uses = frozenset({"gradient"})
 
     def __init__(self, task: Task, options: LbfgsOptions) -> None:
         super().__init__(task.box.centre)
         self.task, self.options = task, options
 
+    @property
+    def is_converging(self) -> bool:  # type: ignore[override]
+        return isinstance(self.child, Turn) and self.child.search.is_converging
+
     def next_child(self, last: Search | None) -> Search:
-        descent = QuasiNewton(self.task, self.options)
+        descent = guided(self.task, QuasiNewton(self.task, self.options))
         if last is not None:
             start = self.task.box.sample(self.task.rng, 1)[0]
             self.best = Incumbent(start)

@@ -14,6 +14,7 @@ from ..protocol import FAILED, Measurement, Search, Task
 from .descent import Descent
 from .layer import Layer
 from .merit import Merit
+from .merit_record import merit_record
 
 _PROBES = 20
 _STAGES = 25
@@ -103,6 +104,9 @@ class Lagrangian(Layer):
             self._end_stage()
         elif self._descent is not None:
             self._continue_descent(self._descent, table)
+        elif self.uses and (told.residuals is not None or told.gradients is not None):
+            merits = self._rate(self._points, table)
+            self.search.tell_record(merit_record(self.merit, told, table, merits))
         else:
             self.search.tell(self._rate(self._points, table))
 

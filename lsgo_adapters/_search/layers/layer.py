@@ -11,7 +11,7 @@ class Layer(Search):
 
     def __init__(self, search: Search) -> None:
         self.search = search
-        self.batch_size = search.batch_size
+        self.batch_size, self.uses = search.batch_size, search.uses
 
     @property
     def can_change(self) -> bool:

@@ -1,11 +1,14 @@
 """The layer for missing and huge bounds, scales and logarithms."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ..._problem.chart import Chart
+from ..._problem.evaluations import Evaluations
 from ..._support.types import Floats
+from ..lens import Lens
 from ..protocol import FAILED, Measurement, Search
 from .layer import Layer
 
@@ -21,9 +24,11 @@ class Window(Layer):
     The search keeps its state across a move, so its steps grow with the region.
     """
 
-    def __init__(self, search: Search, chart: Chart) -> None:
+    lens: Lens | None = None
+
+    def __init__(self, search: Search, chart: Chart, lens: Lens | None = None) -> None:
         super().__init__(search)
-        self.chart = chart
+        self.chart, self.lens = chart, lens
         self.best, self.best_value = chart.variables.origin, math.inf
         self._is_movable = bool((chart.variables.scale < math.inf).any())
         self._widening = 1.0
@@ -39,12 +44,27 @@ class Window(Layer):
         return self._points
 
     def tell(self, values: Floats) -> None:
+        self._watch(values)
+        self.search.tell(values)
+        self._follow_up()
+
+    def tell_record(self, told: Evaluations) -> None:
+        self._watch(told.values)
+        if told.gradients is not None:
+            with np.errstate(over="ignore", invalid="ignore"):
+                rates = self.chart.rates(self._points)[..., np.newaxis, :]
+                told = replace(told, gradients=told.gradients * rates)
+        self.search.tell_record(told)
+        self._follow_up()
+
+    def _watch(self, values: Floats) -> None:
         self._since_move += len(values)
         if self._is_movable:
             row = values.argmin()
             self._is_flat = self._is_flat and values.max() == values[row]
             self._offer(self._points[row], values.item(row))
-        self.search.tell(values)
+
+    def _follow_up(self) -> None:
         if self._has_moved and not self.search.busy:
             # An evolution strategy goes to an adopted point only once it has values to compare.
             self._has_moved = False
@@ -83,16 +103,20 @@ class Window(Layer):
     def _consider_moving(self) -> None:
         # Long enough for a gradient and a step, or for a pass over the variables.
         stay = 2 * len(self.best) + 10
+        # With derivatives a step is one evaluation, and the next may need the room.
+        is_due = self._since_move >= stay or self.search.is_converging
         if self._is_flat and self._since_move >= 2 * stay + 100 and self.can_change:
             self._widening = min(self._widening * _WIDENING, 1e12)
             self._move()
-        elif self._is_at_edge and self._since_move >= stay and self.can_change:
+        elif self._is_at_edge and is_due and self.can_change:
             self._move()
 
     def _move(self) -> None:
         found = self.search.measured()
         self._old_estimate = None if found is None else found.fun
         self.chart = Chart(self.chart.variables, self.best, self._widening)
+        if self.lens is not None:
+            self.lens.source = self.chart
         self._since_move, self._is_at_edge = 0, False
         self.search.forget_places()
         self._hand_over()

@@ -1,0 +1,65 @@
+"""How far apart finite differences must be, for the noise and the curvature at a point."""
+
+import math
+
+import numpy as np
+
+from ...._search.protocol import Task
+from ...._support.types import Floats
+from .damping import norm
+
+_RUNGS = np.array([3e-8, 1e-6, 1e-5, 1e-4, 1e-3, 4e-3, 0.015, 0.05, 0.2])
+"""The spacings that are tried, as shares of the ranges."""
+_CLEAN = 1e-4
+"""If the first one's relative error is under this, no other is tried."""
+_UNRESOLVED = 0.5
+
+
+class Ladder:
+    """Takes one step and two steps along a random line, for steps of several lengths.
+
+    Noise and rounding spoil the short steps, and curvature the long ones. Both show in the second
+    difference, so the best spacing is where that is least beside the first difference.
+
+    Attributes
+    ----------
+    spacing, error
+        The best spacing, and the relative error of a difference there.
+    step, rise
+        The step of that length, and how it changed the residuals.
+    noise
+        The norm of the error in one evaluation's residuals. It is 0 if that does no harm.
+    """
+
+    def __init__(self, task: Task, point: Floats, residuals: Floats) -> None:
+        box = task.box
+        self.box, self.point, self.residuals = box, point, residuals
+        moves = np.ones(len(point)) if task.lens is None else 1.0 - task.lens.integer
+        line = moves * task.rng.choice([-1, 1], len(point)) * task.rng.uniform(0.5, 1.5, len(point))
+        line *= box.width / (norm(line) or 1.0)
+        far = point + 2 * _RUNGS[-1] * line
+        self.line = np.where((far < box.low) | (far > box.high), -line, line)
+        self.rises = np.empty((0, len(residuals)))
+        self.finished = False
+
+    def ask(self) -> Floats:
+        rungs = _RUNGS[1:] if len(self.rises) else _RUNGS[:1]
+        return self.box.clip(self.point + np.outer(np.outer(rungs, [1, 2]), self.line))
+
+    def tell(self, residuals: Floats) -> None:
+        self.rises = rises = np.vstack([self.rises, residuals - self.residuals])
+        first = np.array([norm(rise) for rise in rises[::2]])
+        second = np.array([norm(bend) for bend in rises[1::2] - 2 * rises[::2]])
+        # Rounding can hide at one length, but never gets less with it.
+        usual = np.fmax.accumulate(
+            np.where(second < 1e6 * (first + norm(self.residuals)), second, 0)
+        )
+        errors = np.where((first > 0) & (second <= usual), usual / first, math.inf)
+        best = int(errors.argmin())
+        self.finished = errors[0] < _CLEAN or len(errors) > 1
+        noise = usual.item(best - 1) if best and errors[:best].min() > errors[best] else 0.0
+        if not errors[best] < _UNRESOLVED:
+            best, noise = max(len(errors) - 2, 0), usual.item(0)
+        self.spacing, self.error = _RUNGS.item(best), min(errors.item(best), _UNRESOLVED)
+        self.step, self.rise = self.spacing * self.line / self.box.width, rises[2 * best]
+        self.noise = noise / math.sqrt(6)
