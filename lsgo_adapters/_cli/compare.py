@@ -71,7 +71,7 @@ def report(
     """Write the report on a study's stored runs, without running anything."""
     from .. import study as studies
 
-    _show(studies.report(folder, all_files=all_files))
+    _show(studies.report(folder, all_files=all_files, progress=True))
 
 
 def _show(found: "Report") -> None:
@@ -80,4 +80,6 @@ def _show(found: "Report") -> None:
         sys.stdout.reconfigure(errors="replace")
     console = Console()
     console.print(found)
+    if len(fronts := list(found.folder.glob("figures/fronts-*.svg"))) == 1:
+        console.print(Text(f"Fronts: {fronts[0]}"), soft_wrap=True)
     console.print(Text(f"Report: {found.html}"), soft_wrap=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._support.messages import require
 from ._execution import runner
+from ._execution.progress import working
 from ._report import output, results
 from ._report.output import Report
 from ._report.published import own
@@ -60,9 +61,10 @@ def compare(
     ...     compare(study, folder, jobs=1).mean_ranks
     {'shade': 1.0, 'random': 2.0}
     """
-    plan, folder, own_file = runner.open_study(study, out)
-    require("matplotlib", "compare")
-    own.read(plan)  # A table that cannot be read is refused now, and not after the runs.
+    with working("reading the study", progress):
+        plan, folder, own_file = runner.open_study(study, out)
+        require("matplotlib", "compare")
+        own.read(plan)  # A table that cannot be read is refused now, and not after the runs.
     runner.run_missing(
         plan,
         folder,
@@ -73,10 +75,13 @@ def compare(
         redo=redo,
         progress=progress,
     )
-    return output.write(results.load(folder, plan), folder, all_files=all_files)
+    with working("writing the report", progress) as show:
+        return output.write(results.load(folder, plan), folder, all_files, show)
 
 
-def report(folder: str | os.PathLike[str], *, all_files: bool = False) -> Report:
+def report(
+    folder: str | os.PathLike[str], *, all_files: bool = False, progress: bool = False
+) -> Report:
     """Write the report on the runs in a folder, also while the study is still running.
 
     Parameters
@@ -85,6 +90,8 @@ def report(folder: str | os.PathLike[str], *, all_files: bool = False) -> Report
         A folder with a `runs.jsonl`, as `compare` leaves it.
     all_files : bool
         Also write the files that a large report leaves out.
+    progress : bool
+        Show a bar on standard error, if that is a terminal.
 
     Returns
     -------
@@ -100,4 +107,5 @@ def report(folder: str | os.PathLike[str], *, all_files: bool = False) -> Report
     path = Path(folder).expanduser()
     if path.is_file() and path.name in ("runs.jsonl", "study.toml"):
         path = path.parent
-    return output.write(results.load(path), path, all_files=all_files)
+    with working("writing the report", progress) as show:
+        return output.write(results.load(path), path, all_files, show)

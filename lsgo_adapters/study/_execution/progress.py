@@ -1,11 +1,14 @@
 """Progress of a study, with the time left."""
 
+import contextlib
 import time
 from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from datetime import timedelta
+from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn
 from rich.text import Text
 
 from ..._support.messages import count
@@ -13,10 +16,32 @@ from .._spec.plan import PlannedRun
 from .._storage.folder import StoredStudy
 from .._storage.records import Record, failed_evaluations
 
-#: Seconds between lines where the output is a log and not a terminal.
-_LOG_INTERVAL = 20
+#: Seconds between lines where the output is a log and not a terminal: at first, and later.
+_LOG_INTERVALS = 5, 20
 #: A run in which this share of the evaluations failed is named at once. The report counts all.
 _MANY = 0.1
+
+
+def _bar(console: Console, *columns: Any) -> Progress:
+    return Progress(
+        SpinnerColumn(),
+        BarColumn(),
+        *columns,
+        TextColumn("{task.description}"),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        refresh_per_second=5,
+        disable=console.quiet or not console.is_terminal,
+    )
+
+
+@contextlib.contextmanager
+def working(description: str, shown: bool) -> Iterator[Callable[[float], None]]:
+    """A bar for the work before and after the runs. Gives what to call with the share done."""
+    with _bar(Console(stderr=True, quiet=not shown)) as bar:
+        row = bar.add_task(description, total=None)
+        yield lambda share: bar.update(row, total=1, completed=share)
 
 
 class Forecast:
@@ -50,16 +75,11 @@ class Display:
 
     def __init__(self, tasks: list[PlannedRun], stored: int, shown: bool) -> None:
         self._console = Console(stderr=True, quiet=not shown, highlight=False)
-        self._bar = Progress(
-            BarColumn(),
-            MofNCompleteColumn(),
-            TextColumn("{task.description}"),
-            console=self._console,
-            transient=True,
-            disable=not (shown and self._console.is_terminal),
-        )
+        self._bar = _bar(self._console, MofNCompleteColumn())
         self._done, self._total = stored, stored + len(tasks)
-        self._row = self._bar.add_task("runs", total=self._total, completed=stored)
+        self._row = self._bar.add_task(
+            "runs; the first may have to compile", total=self._total, completed=stored
+        )
         self._forecast = Forecast(tasks)
         self._start = self._logged = time.monotonic()
         self._console.print(f"{len(tasks):,} runs to do, {stored:,} already stored.")
@@ -91,6 +111,7 @@ class Display:
         left = timedelta(seconds=round(self._forecast.seconds_left(now - self._start)))
         status = f"runs, about {left} left"
         self._bar.update(self._row, completed=self._done, description=status)
-        if not self._console.is_terminal and now - self._logged > _LOG_INTERVAL:
+        interval = _LOG_INTERVALS[now - self._start > 60]
+        if not self._console.is_terminal and now - self._logged > interval:
             self._logged = now
             self._console.print(f"{self._done}/{self._total} {status}")

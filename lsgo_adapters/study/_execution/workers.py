@@ -6,6 +6,7 @@ processes too, as its threads would share the global random state that DEAP and 
 
 import contextlib
 import functools
+import itertools
 import math
 import signal
 import threading
@@ -16,6 +17,7 @@ from dataclasses import dataclass
 from time import monotonic
 from typing import Any
 
+from ..._algorithms.registry import METHODS
 from ..._running.workers.cores import limit_threads
 from ..._running.workers.crew import Crew, WorkerDied
 from ..._running.workers.worker import Worker
@@ -27,6 +29,8 @@ from .run import failure, finish, prepare
 
 #: Seconds after which an unused process ends, so that none stays on a cluster.
 _IDLE = 10
+#: A run is done at most so many places before its turn.
+_LOOK_AHEAD = 100
 
 FinishedRuns = Generator[tuple[PlannedRun, FinishedRun], None, None]
 
@@ -37,6 +41,10 @@ class _Attempt:
     is_last: bool = False
     #: When the run itself must end. None while its worker is getting ready for it.
     deadline: float | None = None
+
+    @property
+    def is_ours(self) -> bool:
+        return self.task.algorithm.method in METHODS
 
 
 class Runs:
@@ -66,8 +74,17 @@ class Runs:
             self._busy |= dict.fromkeys(self._crew.fill_vacancies())
         for worker in self._crew.workers:
             if self._waiting and worker not in self._busy:
-                self._busy[worker] = attempt = self._waiting.popleft()
+                self._busy[worker] = attempt = self._next()
                 worker.send((prepare, attempt.task))
+
+    def _next(self) -> _Attempt:
+        """The first in line. But two workers should not both compile this library's kernels."""
+        if any(each and each.deadline is None and each.is_ours for each in self._busy.values()):
+            for place, attempt in enumerate(itertools.islice(self._waiting, _LOOK_AHEAD)):
+                if not attempt.is_ours:
+                    del self._waiting[place]
+                    return attempt
+        return self._waiting.popleft()
 
     def _receive(self, worker: Worker) -> Iterator[tuple[PlannedRun, FinishedRun]]:
         attempt = self._busy.pop(worker)

@@ -1,6 +1,6 @@
 """Which files a report has, and their contents."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fnmatch import fnmatch
 from pathlib import Path
 
@@ -21,9 +21,17 @@ _TARGET_COLUMNS = ["problem", "algorithm", "target", "successes", "runs", "ert"]
 
 
 def report_files(
-    results: Results, blocks: list[Block], folder: Path, places: Figures, all_files: bool
+    results: Results,
+    blocks: list[Block],
+    folder: Path,
+    places: Figures,
+    all_files: bool,
+    show: Callable[[float], None],
 ) -> dict[str, bytes]:
-    """By name. What the folder has already is never left out, lest it go out of date."""
+    """By name. What the folder has already is never left out, lest it go out of date.
+
+    `show` is told the share that is done.
+    """
     whole = all_files or len(list(exhibits(blocks))) <= _MOST_EXHIBITS
     with_ioh = all_files or ioh.count_files(results) <= _MOST_IOH_FILES or (folder / "ioh").exists()
     uploads, notes = tacolab.files(results)
@@ -31,7 +39,8 @@ def report_files(
     blocks = [*blocks, *setup.chapter(results, notes)]
 
     written = _Exhibits(folder, places)
-    for exhibit, on_request in exhibits(blocks):
+    for done, (exhibit, on_request) in enumerate(due := list(exhibits(blocks))):
+        show(done / len(due))
         written.add(exhibit, on_request and not whole)
     title, texts = results.study.name, written.texts
     texts["tables/runs.csv"] = comma_separated(tables.every_run(results))

@@ -1,6 +1,6 @@
 """Writing a report's files, and what a caller gets back."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -57,14 +57,14 @@ class Report:
             yield table
 
 
-def write(results: Results, folder: Path, *, all_files: bool = False) -> Report:
+def write(results: Results, folder: Path, all_files: bool, show: Callable[[float], None]) -> Report:
     require("matplotlib", "compare")
     from .content.chapters import Chapters
     from .files import report_files
 
     chapters = Chapters(results)
     places = Figures(folder)
-    files = report_files(results, list(chapters.blocks()), folder, places, all_files)
+    files = report_files(results, list(chapters.blocks()), folder, places, all_files, show)
     moves = replace_files(folder, files) + places.notes
     standing = chapters.standing
     ranks = zip(standing.labels, standing.mean_ranks.tolist(), strict=True) if standing else ()

@@ -48,6 +48,8 @@ class Chapters:
         self.cautions = cautions(results, self.standing)
         self.ranking = None
         if self.standing:
+            others = [Standing(results, *block, FINAL) for block in blocks[1:]]
+            self.verdict += verdict.elsewhere(self.standing, others)
             caption = "At the end of the budget."
             self.ranking = tables.ranking("ranking", caption, self.standing, by_class=False)
 

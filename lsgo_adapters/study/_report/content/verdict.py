@@ -24,6 +24,12 @@ def verdict(results: Results, standing: Standing | None) -> list[str]:
     return [sentence for sentence in sentences if sentence]
 
 
+def elsewhere(standing: Standing, others: list[Standing]) -> list[str]:
+    """Who leads on the problems that the main ranking lacks, as other algorithms ran there."""
+    apart = [other for other in others if all(p not in standing.problems for p in other.problems)]
+    return [f"Ranked apart: {_headline(other)}" for other in apart]
+
+
 def _headline(standing: Standing) -> str:
     ranks, problems = standing.mean_ranks, standing.problems
     leaders = [a for a, rank in zip(standing.labels, ranks, strict=True) if rank == ranks[0]]
