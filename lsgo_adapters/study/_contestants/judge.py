@@ -53,13 +53,15 @@ class Judge:
         columns = np.ascontiguousarray(self._unit(objectives).T)
         best = [(columns / each[:, None]).max(axis=0).argmin() for each in self._directions]
         chosen = list(dict.fromkeys(best))
-        distance = np.full(len(objectives), np.inf)
+        # Points beyond the nadir come last, the nearest first, or a long tail would take all room.
+        beyond = columns.max(axis=0) - 1
+        distance = np.where(beyond > 0, -beyond, np.inf)
         for place in range(count):
             if place == len(chosen):
                 chosen.append(distance.argmax())
             gaps = columns - columns[:, chosen[place], None]
             np.minimum(distance, np.einsum("ij,ij->j", gaps, gaps), out=distance)
-            distance[chosen[place]] = -1
+            distance[chosen[place]] = -np.inf
         return np.sort(chosen)
 
     def error(self, objectives: Floats) -> float:

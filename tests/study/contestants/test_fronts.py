@@ -12,6 +12,9 @@ from lsgo_adapters.study._contestants.baselines import BASELINES
 from lsgo_adapters.study._contestants.fronts import FrontCounter
 from lsgo_adapters.study._contestants.judge import Indicator, Judge
 from lsgo_adapters.study._execution.run import finish
+from lsgo_adapters.study._report import results
+from lsgo_adapters.study._report.content.chapters import Chapters
+from lsgo_adapters.study._report.document import exhibits
 
 MODEL = """
 import numpy as np
@@ -79,8 +82,9 @@ def test_the_choice_is_even_and_passes_over_a_long_tail():
 
 def test_directions_that_find_the_same_point_leave_room_for_others():
     share = np.linspace(0.49, 0.51, 201)
-    chosen = judge(size=5).choose(np.c_[share, 1 - share], 5)
-    assert chosen.tolist() == [0, 50, 100, 150, 200]
+    points = np.vstack([np.c_[share, 1 - share], [[0.48, 90], [0.485, 70]]])
+    assert judge(size=5).choose(points, 5).tolist() == [0, 50, 100, 150, 200]
+    assert judge(size=5).choose(points, 202)[-1] == 202
 
 
 def test_the_error_does_not_depend_on_the_batches_or_the_milestones():
@@ -130,6 +134,22 @@ def test_signs_names_limits_and_failures(run, name):
     values = np.c_[kept[:, 0], 1 - kept[:, 0]] + (kept[:, 1:] ** 2).sum(axis=1, keepdims=True)
     assert record["errors"][-1] == pytest.approx(1 - HV(ref_point=np.ones(2))(values))
     assert record["indicator"]["signs"] == [-1, 1]
+
+
+@pytest.mark.parametrize("name", ["pymoo:zdt1", "pymoo:dtlz2", "pymoo:dtlz2x4"])
+def test_the_figure_has_the_median_runs_points_and_the_true_front(compare, tmp_path, name):
+    runs = compare({"problems": name, "algorithms": "random", "budget": 30, "runs": 3})
+    median = sorted(runs, key=lambda run: run["errors"][-1])[1]["front"]
+    chapters = Chapters(results.load(tmp_path / "out"))
+    (picture,) = (e for e, _ in exhibits(chapters.blocks()) if e.name.startswith("fronts-"))
+    axes = picture.draw()
+    assert [text.get_text() for text in axes.figure.legends[0].texts] == ["random", "true front"]
+    if name.endswith("zdt1"):
+        assert axes.lines[0].get_xydata().tolist() == median
+        across, up = axes.lines[1].get_data()
+        assert up == pytest.approx(1 - np.sqrt(across))
+    elif name.endswith("x4"):
+        assert len(axes.collections[0].get_segments()) == len(median)
 
 
 def test_benchmarks_and_pymoo_problems_bring_their_references(parse, run):

@@ -5,7 +5,7 @@ from lsgo_adapters.study._report import published, results
 from lsgo_adapters.study._report.effort import Effort
 from lsgo_adapters.study._report.published import own
 from lsgo_adapters.study._report.published.field import fields
-from lsgo_adapters.study._spec.plan import Problem, Study
+from lsgo_adapters.study._spec.plan import Case, Study
 
 OFFICIAL = (120_000, 600_000, 3_000_000)
 MEANS = {("cec2013:1", 100): {"A": 1.5e-3, "B": 2500.0}, ("cec2013:4", 100): {"A": 7.0}}
@@ -16,7 +16,7 @@ def read(tmp_path):
     def read(text, names=("cec2013:1", "cec2013:4"), encoding="utf-8"):
         path = tmp_path / "paper.csv"
         path.write_text(text, encoding=encoding)
-        problems = [Problem(n, n, int(n.partition("@")[2] or 9), 100, (20, 100), 0) for n in names]
+        problems = [Case(n, n, int(n.partition("@")[2] or 9), 100, (20, 100), 0) for n in names]
         return own.read(Study("", tuple(problems), (), 1, 1, "", published_files=(path,)))[0]
 
     return read
@@ -106,3 +106,18 @@ def test_a_users_table_joins_the_ranks_at_its_own_digits(invent, unsaved, table,
     report(invent({"a": [[1.2345], [4], [9]]}, published_files=(path,)))
     assert table("published-own-ranks")[1:] == [["a", "2", "1.25"], ["B (paper.csv)", "2", "1.75"]]
     assert "Left out of it: 'generated:7@10'" in (tmp_path / "report.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("size", "shown"), [({}, True), ({"size": 200}, False)])
+def test_lsmop_stands_beside_the_published_igd_of_as_many_points(compare, tmp_path, size, shown):
+    names = ["lsmop:2@1000", "lsmop:2x3@1000", "lsmop-disguised:2@1000"]
+    (tmp_path / "one.py").write_text("def f(f, bounds, budget, seed, objectives): f(bounds[:, 0])")
+    compare({"problems": names, "algorithms": "one.py:f", "runs": 1, "milestones": []} | size)
+    found = results.load(tmp_path / "out")
+    best = {
+        about: stages[Effort(100_000)].means[0, 1:].min()
+        for (_, about), stages in fields(found, list(found.study.problems), []).items()
+    }
+    assert best == (
+        {", D = 1000, 2 objectives": 0.011, ", D = 1000, 3 objectives": 0.037} if shown else {}
+    )

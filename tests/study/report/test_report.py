@@ -162,6 +162,13 @@ def test_targets_by_hand(invent):
     assert [shares[label][-1] for label in "abc"] == pytest.approx([1, 1 / 51, 25 / 51 / 3])
 
 
+def test_problems_outside_the_main_ranking_have_their_leader_named(invent, undrawn):
+    folder = invent({"a": [[1], [1], [5]], "b": [[2], [2], []], "c": [[], [], [4]]})
+    (folder / "study.json").unlink()
+    said = "Ranked apart: c has the least mean error of 2 algorithms on generated:3@10."
+    assert said in report(folder).verdict
+
+
 def test_a_subset_is_ranked_apart(invent, undrawn, table):
     folder = invent({"a": [[2], [2]], "b": [[3], [3]], "c": [[], [1]]})
     (folder / "study.json").unlink()

@@ -1,6 +1,7 @@
 """The stored format, and which stored runs answer a study."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -58,6 +59,19 @@ def test_format_2_is_read_and_written_as_it_was():
     assert (
         b"".join(records.encode(run) for _, run in found.runs) == (path / "runs.jsonl").read_bytes()
     )
+
+
+@pytest.mark.parametrize("files", [["runs.jsonl", "study.json"], ["runs.jsonl"]])
+def test_format_3_is_read_and_written_as_it_was(tmp_path, files):
+    for name in files:
+        shutil.copy(SAMPLE.with_name("sample-3") / name, tmp_path)
+    found = open_folder(tmp_path)
+    assert (len(found.runs), found.missing, found.set_aside) == (4, [], {})
+    pair, hill, fit = found.study.problems
+    assert (pair.indicator.signs, hill.sign, fit.offers) == ([-1, -1], -1, ("residuals",))
+    assert found.study.algorithms[0].withheld == ("jac",)
+    written = b"".join(records.encode(run) for _, run in found.runs)
+    assert written == (tmp_path / "runs.jsonl").read_bytes()
 
 
 @pytest.mark.parametrize(
