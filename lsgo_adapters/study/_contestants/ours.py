@@ -56,7 +56,7 @@ def natively(method: str, options: dict[str, Any], trial: Trial) -> None:
 def _kind(objectives: int, given: tuple[str, ...]) -> Callable[..., object]:
     """What a user would call."""
     if objectives > 1:
-        return cast(Any, lsgo).pareto
+        return lsgo.pareto
     outputs = "residuals" if "residuals" in given else None
     return functools.partial(lsgo.minimize, outputs=outputs, jac="jac" in given)
 

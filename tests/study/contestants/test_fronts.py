@@ -124,7 +124,9 @@ def test_every_baseline_gets_the_start_and_the_budget_and_repeats(run, name):
     assert seen[-40:, 1:].mean() < 0.42
 
 
-@pytest.mark.parametrize("name", ["pymoo:NSGA2", "pymoo:NSGA3", "pymoo:SMSEMOA", "random"])
+@pytest.mark.parametrize(
+    "name", ["cma-es", "pymoo:NSGA2", "pymoo:NSGA3", "pymoo:SMSEMOA", "random"]
+)
 def test_signs_names_limits_and_failures(run, name):
     outputs = {"share": ">= 0.5", "gain": "max", "cost": "min"}
     keys = {"ideal": {"cost": 0, "gain": 0}, "nadir": {"cost": 1, "gain": -100}, "outputs": outputs}

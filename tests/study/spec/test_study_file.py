@@ -188,7 +188,7 @@ def test_quickstart_has_the_default_the_proposal_and_a_solver_of_each_host():
     study = study_file.read(study_file.find("quickstart"))
     families = {algorithm.method.partition(":")[0] for algorithm in study.algorithms}
     assert families >= {"auto", "erdg-shade-ils", "shade-ils", "pymoo", "deap", "nevergrad"}
-    assert {problem.suite for problem in study.problems} == {"generated"}
+    assert {problem.suite for problem in study.problems} == {"generated", "tradeoff"}
 
 
 @pytest.mark.parametrize("budget", ["30*D", "30·D", " 30 d", "D * 30", "3e1xD", "30.0×D"])

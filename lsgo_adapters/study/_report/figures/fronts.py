@@ -85,7 +85,14 @@ def _spatial(
         origin = np.array([1.75, -1.75]) * divmod(place, columns)[::-1]
         for number, end in enumerate(_SEEN, 1):
             axes.plot(*np.c_[origin, origin + end], color=GREY, linewidth=0.5)
-            axes.text(*(origin + 1.1 * end), str(number), size=6, ha="center", va="center")
+            axes.annotate(
+                str(number),
+                origin + 1.1 * end,
+                annotation_clip=False,
+                size=6,
+                ha="center",
+                va="center",
+            )
         for shown in (_TRUE, label) if _TRUE in found else (label,):
             points = _unit(indicator, found[shown]) / high
             seen = origin + points[points.max(axis=1) <= 1] @ _SEEN
