@@ -6,7 +6,7 @@ from .method import Method
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "Auto", "auto.portfolio", revision=2),
+        Method("auto", "Auto", "auto.portfolio", revision=3),
         Method("de", "DE", "de.classic"),
         Method("shade", "SHADE", "de.shade"),
         Method("l-shade", "LSHADE", "de.l_shade"),

@@ -23,7 +23,8 @@ class Look(Overlap):
         if not self.doubted:
             return super().probe()
         rng, count = self.task.rng, self.tuning.pair_tests
-        pairs = [rng.choice(len(self.base), 2, replace=False) for _ in range(count)]
+        drawn = [rng.choice(len(self.base), 2, replace=False) for _ in range(count)]
+        pairs = list({frozenset(pair): pair for pair in drawn}.values())
         moves = [pairs[0][:0], *(move for pair in pairs for move in (pair[:1], pair[1:], pair))]
         first = self.moved(moves)
         self._place(None)

@@ -18,6 +18,7 @@ from ..local.principal_axes import OnPrincipalAxes, PrincipalAxes
 from .blocks import Structure
 from .lanes import Lane
 from .noise import Estimate, Precision
+from .survey import MISSED, Survey
 from .table import Part
 from .track import Track
 from .tuning import Tuning
@@ -35,6 +36,7 @@ class Auto(Search):
     """Learns which variables interact, and races several searches on each part."""
 
     Options = AutoOptions
+    survey = MISSED
 
     def __init__(self, task: Task, options: AutoOptions, tuning: Tuning = _DEFAULTS) -> None:
         self.task = task = replace(task, batch_size=max(task.batch_size, options.batch_size))
@@ -46,9 +48,9 @@ class Auto(Search):
         )
         self.track = Track(Incumbent(task.box.centre), tuning)
         self.precision, self.estimate = Precision(tuning), Estimate(tuning)
-        self.structure = Structure(task, tuning)
+        self.survey, self.structure = Survey(tuning), Structure(task, tuning)
         self.measuring: Lane | None = None
-        """A measurement, which goes before the race: of the noise, the blocks or the estimate."""
+        """A measurement, which goes before the race: the noise, survey, blocks or estimate."""
         self.asked: list[Lane] = []
         self.spent = 0
         self.ledger: dict[tuple[str, str], tuple[int, float]] = {}
@@ -167,11 +169,14 @@ class Auto(Search):
             self.precision.probe(self.task, best.point)
         elif not best.evaluated:
             name, search = "start", Evaluate(best.point)
+        elif self.survey.is_due(self.task):
+            name, search = "survey", self.survey
+            self.survey.lay_out(self.task)
         elif self._until_estimate() == 0:
             name, search = "estimate", self.estimate
             centres = [r.centre for r in self.track.race.runners if r.centre is not None]
             self.estimate.compare(self.task, [best.point, *centres])
-        elif self.structure.wants_look(best, self.precision):
+        elif self.structure.wants_look(best, self.precision) and not self._is_look_put_off():
             name, search = "overlap", self.structure.look(best, self.precision)
             doubtful = self.structure.doubtful
             variables = doubtful if len(doubtful) < len(best.point) else None
@@ -179,6 +184,9 @@ class Auto(Search):
             return None
         turn = Turn(search, Incumbent(best.point), math.inf, variables)
         return Lane(turn, ("all", name), best.value)
+
+    def _is_look_put_off(self) -> bool:
+        return any(runner.entry.before_groups for runner in self.track.race.leaders)
 
     def _end_measuring(self, lane: Lane) -> None:
         self.measuring = None
@@ -196,5 +204,7 @@ class Auto(Search):
         for name, variables, coupled in self.structure.parts():
             task = self.task if variables is None else self.task.restrict(variables)
             axes = PrincipalAxes(self.precision.round_off)
-            parts.append(Part(name, variables, coupled, task, self.tuning, axes, noisy))
+            parts.append(
+                Part(name, variables, coupled, task, self.tuning, axes, noisy, self.survey)
+            )
         self.track.arrange(parts)

@@ -37,6 +37,11 @@ class Race:
         self.runners = runners
         self.opening = [runner for runner in runners if runner in self.opening]
 
+    @property
+    def leaders(self) -> list[Runner]:
+        """Those that run alone, one after the other, before any opening turn."""
+        return [runner for runner in self.runners if runner.lead is not None]
+
     def reopen(self) -> None:
         self.opening = [runner for runner in self.runners if runner.entry.opens]
 
@@ -55,6 +60,8 @@ class Race:
             self.reopen()
         # A host may go on past the budget.
         left = budget - spent if spent < budget else spent
+        if leaders := self.leaders:
+            return "opening", leaders[0]
         if self.opening:
             return "opening", self.opening.pop(0)
         runners, scale, tuning = [r for r in self.runners if r.share], self.scale, self.tuning

@@ -7,6 +7,7 @@ from ..._search.compose import Incumbent, Turn
 from ..._search.protocol import Search
 from ..._support.types import Floats
 from .lanes import Lane
+from .lead import Lead
 from .table import Entry, Part
 
 
@@ -18,8 +19,13 @@ class Runner:
     incumbent, and a search is taken to approach it as a power of its own evaluations.
     """
 
+    lead: Lead | None = None
+    """While it runs alone, before the race."""
+
     def __init__(self, entry: Entry, part: Part) -> None:
         self.entry, self.part = entry, part
+        if entry.lead:
+            self.lead = Lead(entry.lead, part.size, part.tuning)
         self.length = part.turn
         self.due = (self.length + entry.outlay) / entry.share
         """Its place in the rotation, where the least goes first."""
@@ -31,6 +37,13 @@ class Runner:
         self.centre: Floats | None = None
         """An average of its late points, for the estimate under noise."""
         self.restart()
+
+    def follow(self, entry: Entry) -> None:
+        """Take its row as the table has it now."""
+        if bool(entry.lead) != bool(self.entry.lead):
+            self.lead = Lead(entry.lead, self.part.size, self.part.tuning) if entry.lead else None
+        self.entry = entry
+        self.reshare()
 
     def restart(self) -> None:
         self.search: Search | None = None
@@ -67,6 +80,8 @@ class Runner:
         self.spent, self.height = self.spent + turn.spent, height
         self.left_at = turn.best.value if gain else lane.base
         self.streak = 0.0 if apart else turn.search.streak
+        if self.lead is not None and not self.lead.goes_on(turn, gain):
+            self.lead = None
         self.reshare()
         if apart and self.part.noisy:
             centre = lane.rows.mean(axis=0)

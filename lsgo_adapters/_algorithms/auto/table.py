@@ -14,6 +14,8 @@ from ..es.restarted import grown
 from ..local.filtered import FilteredDescent
 from ..local.lines import Basis, Hop, Sweep
 from ..local.principal_axes import OnPrincipalAxes, PrincipalAxes, measuring_cost
+from ..local.trust_region import ModelDescent
+from .survey import MISSED, Survey
 from .tuning import Tuning
 
 
@@ -29,6 +31,7 @@ class Part:
     tuning: Tuning
     axes: PrincipalAxes
     noisy: bool
+    survey: Survey = MISSED
 
     @property
     def size(self) -> int:
@@ -60,6 +63,10 @@ class Entry:
     """What its first turn costs beyond the others."""
     plan: int | None = None
     """The evaluations of its schedule, if it has one. It gets all those, and no more."""
+    lead: float = 0
+    """If not 0, it runs alone before the race: for so many evaluations, and until it slows."""
+    before_groups: bool = False
+    """Whether groups are sought only after its lead."""
 
 
 def table(part: Part) -> list[Entry]:
@@ -70,8 +77,19 @@ def table(part: Part) -> list[Entry]:
     axial = whole or not coupled or not small
     hessian = measuring_cost(n)
     principal = coupled and small and t.hessian_budget * hessian < part.task.budget
+    leads, is_short = (
+        whole and part.survey.favours_descent,
+        part.task.budget <= t.lead_budgets[0] * n,
+    )
+    modelled = (
+        leads and part.survey.is_coarse and n <= t.largest_model and part.task.batch_size == 1
+    )
     entries = [
-        Entry("l-bfgs", _descent, t.l_bfgs * coupled, opens=True, momentum=t.momentum),
+        Entry("model", _model, t.model * modelled, lead=t.model_lead * n, before_groups=True),
+        Entry(
+            "l-bfgs", _descent, t.l_bfgs * coupled, opens=True, momentum=t.momentum,
+            lead=t.descent_lead * n * leads, before_groups=is_short,
+        ),
         Entry("sweep", _sweep, t.sweep * axial, opens=True),
         Entry("hop", _hop, t.hop * axial if coupled else t.separable_hop, momentum=t.luck),
         Entry("principal sweep", _principal_sweep, t.principal_sweep * principal, outlay=hessian),
@@ -80,8 +98,12 @@ def table(part: Part) -> list[Entry]:
         Entry("wide es", _wide_strategy, t.wide_es * coupled, apart=True, momentum=t.optimism),
         Entry("restarts", _restart, t.restarts * whole, apart=True),
         Entry("jso", _jso, _jso_share(part) * whole, apart=True, plan=_jso_budget(part)),
-    ]
+    ]  # fmt: skip
     return [entry for entry in entries if entry.share]
+
+
+def _model(part: Part, start: Floats, runs: int) -> Search:
+    return ModelDescent(part.task, part.tuning.model_step)
 
 
 def _descent(part: Part, start: Floats, runs: int) -> FilteredDescent:

@@ -38,8 +38,9 @@ class Track:
             part.task = new.task
             for entry in table(part):
                 runners.append(runner := kept.get((part.name, entry.name)) or Runner(entry, part))
-                runner.entry = entry
-                runner.reshare()
+                runner.follow(entry)
+                if len(parts) > 1:
+                    runner.lead = None
         self.race.enter(runners)
         self.lanes = {runner: lane for runner, lane in self.lanes.items() if runner in runners}
         self.chosen, self.reserves = None, []

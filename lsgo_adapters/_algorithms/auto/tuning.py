@@ -7,12 +7,39 @@ from dataclasses import dataclass
 class Tuning:
     """Shares are weights, which count against the sum of those in use. n is a part's size."""
 
+    # The lead
+
+    lead_budgets: tuple[float, float] = (75, 300)
+    """L-BFGS leads before groups are sought with up to the first so many evaluations for each
+    variable. With up to the second, it leads if none are found."""
+    survey_budgets: tuple[float, float] = (20, 300)
+    """The least budgets for the survey's three close points, and for the rest of it."""
+    line_points: int = 14
+    """The survey's points on a line."""
+    turns_of_bend: int = 4
+    """The problem is rugged if their second differences change sign so many times."""
+    swaps: int = 4
+    """The variables that it tests for being separable."""
+    descent_lead: float = 3
+    """The evaluations for each variable for which L-BFGS leads at any pace."""
+    model_lead: float = 20
+    """The same for the model."""
+    lead_window: float = 5
+    """A leader's pace is measured over so many evaluations for each variable."""
+    slow: float = 0.02
+    """It has slowed if n evaluations gain under this share of the value, and it has no streak..."""
+    least_streak: float = 3
+    """...of so many smooth steps."""
+    settled: float = 1e-9
+    """Under this share it has slowed in any case."""
+
     # The race
 
     forecast_share: float = 35
     """For the search with the best forecast."""
     gain_share: float = 25
     """For the search that is lowering the incumbent fastest."""
+    model: float = 4
     l_bfgs: float = 4
     """This and the next eight are each search's share of the rotation. 0 leaves it out."""
     sweep: float = 1.5
@@ -60,6 +87,10 @@ class Tuning:
 
     # The searches
 
+    largest_model: int = 50
+    """The most variables for which the model applies."""
+    model_step: float = 0.1
+    """Its first radius, in ranges."""
     memory: int = 100
     """L-BFGS's pairs of steps and gradient changes."""
     block_memory: int = 10
