@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._grouping.base import usable
+from ..._problem.evaluations import Evaluations, Told
 from ..._search.compose import Incumbent, Turn
 from ..._search.protocol import Evaluate, Pieces
 from ..._support.types import Floats
@@ -36,10 +37,11 @@ class Lane:
         self.rows = self.batch.next(room)
         return self.rows
 
-    def give(self, values: Floats) -> None:
+    def give(self, told: Told) -> None:
         assert self.batch is not None
-        if self.batch.fill(values):
-            self.turn.tell(self.batch.values)
+        if self.batch.fill(told):
+            turn = self.turn
+            (turn.tell_record if isinstance(told, Evaluations) else turn.tell)(self.batch.values)
             self.batch = None
 
 

@@ -33,6 +33,8 @@ class Lead:
             marks.popleft()
         if turn.search.finished:
             return False
+        if turn.search.is_converging:
+            return True
         pace = (gained - marks[0][1]) * self.size / (spent - marks[0][0])
         # A constant in the objective says nothing of what is left to gain.
         left = min(abs(turn.best.value), gained)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._grouping.base import usable
+from ..._problem.evaluations import Evaluations, Told
 from ..._search.compose import Incumbent, Turn
 from ..._search.protocol import Evaluate, Measurement, Search, Task
 from ..._support.memory import require_memory
@@ -36,6 +37,7 @@ class Auto(Search):
     """Learns which variables interact, and races several searches on each part."""
 
     Options = AutoOptions
+    uses = frozenset({"gradient", "residuals"})
     survey = MISSED
 
     def __init__(self, task: Task, options: AutoOptions, tuning: Tuning = _DEFAULTS) -> None:
@@ -86,12 +88,24 @@ class Auto(Search):
         rows = [lane.rows for lane in self.asked]
         return rows[0] if len(rows) == 1 else np.concatenate(rows)
 
-    def tell(self, values: Floats) -> None:
-        self.spent += len(values)
+    def tell_record(self, told: Evaluations) -> None:
+        self.tell(told)
+        # Residuals that are too many, and a gradient that is wrong, stop coming.
+        columns = self.task.columns
+        has = told.residuals is not None, told.gradients is not None
+        if has != (columns.has_residuals, columns.has_gradients) and not told.failed.all():
+            columns = replace(columns, has_residuals=has[0], has_gradients=has[1])
+            self.structure.task = self.task = replace(self.task, columns=columns)
+            if self.track.parts:
+                self._arrange()
+
+    def tell(self, told: Told) -> None:
+        self.spent += len(told)
+        first = 0
         for lane in self.asked:
             count, before = len(lane.rows), lane.gain
-            lane.give(values[:count])
-            values = values[count:]
+            lane.give(told if count == len(told) else told[first : first + count])
+            first += count
             spent, gain = self.ledger.get(lane.label, (0, 0.0))
             self.ledger[lane.label] = spent + count, gain + lane.gain - before
         self.track.merger.end()
@@ -100,6 +114,7 @@ class Auto(Search):
         self.track.settle()
         self.finding_groups = self.structure.looking is not None
         self.busy = any(lane.turn.search.busy for lane in self.asked[:1])
+        self.is_converging = any(lane.turn.search.is_converging for lane in self.asked[:1])
 
     def adopt(self, point: Floats, value: float) -> None:
         self.best.offer(point, value)
@@ -112,7 +127,8 @@ class Auto(Search):
     def forget_places(self) -> None:
         self.forget()
         for runner in self.track.race.runners:
-            runner.restart()
+            if not runner.entry.portable:
+                runner.restart()
             runner.runs, runner.centre = 0, None
 
     def extend(self, factor: float) -> None:

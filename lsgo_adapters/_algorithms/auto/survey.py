@@ -36,6 +36,8 @@ class Survey(Evaluate):
         return self.finished and not self.is_rugged and not self.is_separable
 
     def is_due(self, task: Task) -> bool:
+        if task.columns.has_derivatives:
+            return False
         most = self.tuning.lead_budgets[1] * task.box.dimension
         return not self.finished and self.tuning.survey_budgets[0] <= task.budget <= most
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 from ..._search.compose import Incumbent
 from ..._search.protocol import Search, Task
@@ -11,7 +13,10 @@ from ..de.jso import JSO, JsoOptions
 from ..es.gaussian import default_population
 from ..es.mirrored import MirroredFull, MirroredLimited
 from ..es.restarted import grown
+from ..local.driver import Driver
 from ..local.filtered import FilteredDescent
+from ..local.guided import GuidedDescent, guided
+from ..local.hopping import BasinHopping
 from ..local.lines import Basis, Hop, Sweep
 from ..local.principal_axes import OnPrincipalAxes, PrincipalAxes, measuring_cost
 from ..local.trust_region import ModelDescent
@@ -32,6 +37,8 @@ class Part:
     axes: PrincipalAxes
     noisy: bool
     survey: Survey = MISSED
+    sparsity: Any = None
+    """What its descents on residuals know of the Jacobian."""
 
     @property
     def size(self) -> int:
@@ -67,6 +74,8 @@ class Entry:
     """If not 0, it runs alone before the race: for so many evaluations, and until it slows."""
     before_groups: bool = False
     """Whether groups are sought only after its lead."""
+    portable: bool = False
+    """Whether its search is kept when the box comes to stand for another region."""
 
 
 def table(part: Part) -> list[Entry]:
@@ -84,11 +93,18 @@ def table(part: Part) -> list[Entry]:
     modelled = (
         leads and part.survey.is_coarse and n <= t.largest_model and part.task.batch_size == 1
     )
+    columns = part.task.columns
+    sloped = whole and columns.has_gradients
+    fitted = whole and columns.has_residuals and (sloped or part.task.budget > n + t.fit_budget)
     entries = [
+        Entry(
+            "levenberg-marquardt", _fit, t.fit * fitted, opens=True, momentum=t.momentum,
+            lead=1, before_groups=True, portable=True,
+        ),
         Entry("model", _model, t.model * modelled, lead=t.model_lead * n, before_groups=True),
         Entry(
             "l-bfgs", _descent, t.l_bfgs * coupled, opens=True, momentum=t.momentum,
-            lead=t.descent_lead * n * leads, before_groups=is_short,
+            lead=sloped or t.descent_lead * n * leads, before_groups=sloped or is_short,
         ),
         Entry("sweep", _sweep, t.sweep * axial, opens=True),
         Entry("hop", _hop, t.hop * axial if coupled else t.separable_hop, momentum=t.luck),
@@ -97,6 +113,7 @@ def table(part: Part) -> list[Entry]:
         Entry("near es", _near_strategy, t.near_es * coupled, apart=True, momentum=t.optimism),
         Entry("wide es", _wide_strategy, t.wide_es * coupled, apart=True, momentum=t.optimism),
         Entry("restarts", _restart, t.restarts * whole, apart=True),
+        Entry("basin hopping", _basin_hopping, t.guided_hopping * (fitted or sloped)),
         Entry("jso", _jso, _jso_share(part) * whole, apart=True, plan=_jso_budget(part)),
     ]  # fmt: skip
     return [entry for entry in entries if entry.share]
@@ -106,9 +123,37 @@ def _model(part: Part, start: Floats, runs: int) -> Search:
     return ModelDescent(part.task, part.tuning.model_step)
 
 
-def _descent(part: Part, start: Floats, runs: int) -> FilteredDescent:
+def _descent(part: Part, start: Floats, runs: int) -> Driver | GuidedDescent:
     memory = part.tuning.memory if part.variables is None else part.tuning.block_memory
-    return FilteredDescent(part.task, memory, part.axes.round_off)
+    return _l_bfgs(part.task, memory, part.axes.round_off)
+
+
+def _l_bfgs(task: Task, memory: int, round_off: float) -> Driver | GuidedDescent:
+    return guided(task, FilteredDescent(task, memory, round_off))
+
+
+def _fit(part: Part, start: Floats, runs: int) -> Search:
+    return _fits(part, part.task)()
+
+
+def _fits(part: Part, task: Task) -> Callable[[], Search]:
+    # Imported on first use, as they need SciPy's sparse matrices.
+    from ..local.fitting.levenberg_marquardt import LevenbergMarquardt
+    from ..local.fitting.measuring import Sparsity
+
+    part.sparsity = part.sparsity or Sparsity()
+    return partial(LevenbergMarquardt, task, part.sparsity)
+
+
+def _basin_hopping(part: Part, start: Floats, runs: int) -> Search:
+    task, t = part.task, part.tuning
+    # With a gradient a descent asks for one point at a time, so several fill a batch.
+    walks = task.batch_size if task.columns.has_gradients else 1
+    each = replace(task, batch_size=task.batch_size // walks)
+    if task.columns.has_residuals:
+        return BasinHopping(task, _fits(part, each), t.fit_steps, walks)
+    descend = partial(_l_bfgs, each, t.hopping_memory, part.axes.round_off)
+    return BasinHopping(task, descend, t.guided_steps, walks)
 
 
 def _restart(part: Part, start: Floats, runs: int) -> Search:

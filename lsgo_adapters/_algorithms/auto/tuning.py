@@ -111,6 +111,21 @@ class Tuning:
     jso_budgets: tuple[float, float] = (45, 200)
     """In units of D², the budgets between which jSO's share rises from nothing to all of it."""
 
+    # Residuals and gradients
+
+    fit: float = 8
+    """The share of Levenberg-Marquardt."""
+    fit_budget: int = 6
+    """It needs so many evaluations beside those of one Jacobian."""
+    guided_hopping: float = 200
+    """The share of basin hopping, whose descents they make far cheaper than any other search."""
+    guided_steps: int = 5
+    """The fewest steps over which it judges a descent on a gradient..."""
+    fit_steps: int = 10
+    """...and one on residuals."""
+    hopping_memory: int = 30
+    """L-BFGS's pairs in those descents."""
+
     # The blocks
 
     grouping_budget: float = 30
