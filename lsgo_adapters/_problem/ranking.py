@@ -27,6 +27,8 @@ class Ranking:
     ----------
     tolerances
         For the equalities.
+    slack
+        The round-off that is forgiven each inequality: none, unless they leave no interior.
     is_settled
         Whether the tolerances can grow no more.
     """
@@ -34,6 +36,7 @@ class Ranking:
     def __init__(self, constraint_tol: float | tuple[float, ...] | None = None) -> None:
         self.is_settled = constraint_tol is not None
         self.tolerances: Floats = np.array(constraint_tol or 0.0, ndmin=1)
+        self.slack: Any = 0.0
         self._reach: Any = 0.0
 
     def check(self, equalities: int) -> None:
@@ -60,7 +63,7 @@ class Ranking:
 
     def violations(self, told: Evaluations) -> Floats:
         """The most by which each point breaks a constraint: 0 if it is feasible, inf if unknown."""
-        return misses(told, self.tolerances)
+        return misses(told, self.tolerances, self.slack)
 
     def scores(self, told: Evaluations) -> Floats:
         """Each point's value if it is feasible, and +inf if it is not."""
@@ -95,11 +98,11 @@ def _standings(objectives: Floats) -> Floats:
     return worst + len(worst) * ~moocore.is_nondominated(objectives)
 
 
-def misses(told: Evaluations, tolerances: Any = 0.0) -> Floats:
-    """The most by which each point misses a constraint, but for equalities within `tolerances`."""
+def misses(told: Evaluations, tolerances: Any = 0.0, slack: Any = 0.0) -> Floats:
+    """The most by which each point misses a constraint, of those that it misses by too much."""
     worst = np.zeros(len(told))
     if told.inequalities is not None:
-        worst = told.inequalities.max(axis=1, initial=0.0)
+        worst = told.inequalities.max(axis=1, initial=0.0, where=~(told.inequalities <= slack))
     if told.equalities is not None:
         distances = np.abs(told.equalities)
         distances[distances <= tolerances] = 0.0

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._problem.box import Box
 from .._problem.evaluations import FAILED, Columns, Evaluations, Told
+from .._problem.ranking import Ranking
 from .._support.types import Floats, Indices
 from .lens import Lens
 
@@ -39,6 +40,8 @@ class Task:
     """The groups of interacting variables by the user's indices, if they have been found."""
     lens: Lens | None = None
     """With residuals or gradients, unless the box is the user's own."""
+    ranking: Ranking | None = None
+    """The run's own, which says what is feasible."""
 
     def extended(self, factor: float) -> "Task":
         return replace(self, budget=round(self.budget * factor))

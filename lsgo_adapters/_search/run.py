@@ -101,7 +101,13 @@ class Run:
         self._tol: float | None = None
         self._review_at = math.inf
         task = Task(
-            frame.inner, self.budget, generator(seed), frame.free, self.box.dimension, self.columns
+            frame.inner,
+            self.budget,
+            generator(seed),
+            frame.free,
+            self.box.dimension,
+            self.columns,
+            ranking=ranking,
         )
         self.search: Search = Evaluate(np.empty((1, 0)))
         if len(frame.free):

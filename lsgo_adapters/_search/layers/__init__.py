@@ -27,7 +27,7 @@ def wrap(build: Callable[[Task], Search], task: Task, variables: Variables) -> S
     else:
         chart = Chart(variables)
         lens = Lens(chart) if task.columns.has_derivatives else None
-        search = Window(build(replace(task, box=chart.cube, lens=lens)), chart, lens)
+        search = Window(build(replace(task, box=chart.cube, lens=lens)), chart, task.rng, lens)
     if task.columns.is_constrained:
         search = Lagrangian(search, task, variables)
     if variables.integer.any():

@@ -1,13 +1,14 @@
 """Sequential quadratic programming on finite differences (Han, 1977; Powell, 1978)."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from ..._problem.chart import Chart
 from ..._support.memory import rows_per_piece
 from ..._support.types import Floats
+from ..probes import Probes
 from .merit import Merit
 from .quadratic import Curvature, solve
 
@@ -18,6 +19,12 @@ _REACH = 2.0
 """The longest step: across the chart."""
 _MARGIN = 1e-10
 """Inequalities are aimed at from this far inside, since steps approach them from the outside."""
+_GIVE = 3e-7
+"""Those that leave no room between them may be broken by this much, until the repair."""
+_ROUND_OFF = 1e-12
+"""The share of their terms by which the repair may then leave them broken."""
+_CLASH = 100.0
+"""Multipliers this many times the model's slope can only be pulling against each other."""
 _MOST_TRIALS = 10
 _MOST_REPAIRS = 8
 _MOST_CONSTRAINTS = 400
@@ -41,6 +48,10 @@ class Descent:
     is_idle
         Whether it ended as no constraint was in its way. A method does such work better.
     """
+
+    _is_pinched: Any = np.False_
+    """For each constraint, whether it is an inequality that others hold at its limit."""
+    _probes: Probes | None = None
 
     def __init__(self, chart: Chart, merit: Merit, point: Floats, row: Floats | None) -> None:
         self.chart, self.merit = chart, merit
@@ -69,6 +80,7 @@ class Descent:
     def leeway(self) -> float:
         """The gain that is too small to tell two ends apart, as equalities are met only nearly."""
         bought = self.merit.tolerances @ np.abs(self.multipliers)
+        bought += _GIVE * np.sum(self._is_pinched * self._norms * np.abs(self.multipliers))
         return float(self._little + 2 * bought + 1e-9 * abs(self.row[0]))
 
     @property
@@ -76,19 +88,25 @@ class Descent:
         """The weights at which a penalty would match each multiplier's pull across the chart."""
         return np.abs(self.multipliers) / np.where(self._norms > 0, self._norms, np.inf)
 
+    def promise_at(self, row: Floats) -> float:
+        """The feasible value that its last slopes lead to from other values, or else inf."""
+        if self._previous is None or not np.isfinite(row).all():
+            return math.inf
+        slopes = self._slopes
+        with np.errstate(all="ignore"):
+            gentle = Curvature(np.abs(slopes[0]).max() / 100 or 1.0, len(self.free))
+            self._reach = _REACH
+            reached = row + slopes @ self._solve(gentle, slopes[0], row[1:], -_GIVE)[0]
+        is_met = self.merit.violations(reached) <= 1e-4 * self._norms
+        return reached.item(0) if is_met.all() else math.inf
+
     def stop(self) -> None:
         """End after the step under way, and after making the point feasible."""
         self._iterations_left = 0
 
     def ask(self) -> Floats:
-        if self._phase == "differences":
-            size = len(self.free)
-            probed = np.arange(self._probed, min(self._probed + rows_per_piece(size), size))
-            positions = np.tile(self.position, (len(probed), 1))
-            positions[probed - self._probed, probed] += self._runs[probed]
-        else:
-            positions = self._trial[None]
-        return self._points(positions)
+        is_probing = self._phase == "differences"
+        return self._points(self._probes_left().ask() if is_probing else self._trial[None])
 
     def tell(self, table: Floats) -> None:
         with np.errstate(all="ignore"):
@@ -111,18 +129,25 @@ class Descent:
         """Stand at the trial point, and begin its differences."""
         self.position, self.row = self._trial, row
         self.finished = not np.isfinite(row).all()
-        spacing = _SPACINGS[min(self._failures, 1)] * np.maximum(np.abs(self.position), 1)
-        fits = self.position + spacing <= self.chart.limits.high[self.free]
-        self._runs = np.where(fits, spacing, -spacing)
         self._slopes = np.zeros((len(row), len(self.free)))
-        self._phase, self._probed = "differences", 0
+        self._phase, self._probes, self._probed = "differences", None, 0
+
+    def _probes_left(self) -> Probes:
+        if self._probes is None:
+            spacing = _SPACINGS[min(self._failures, 1)] * np.maximum(np.abs(self.position), 1)
+            limits, rows = self.chart.limits.restrict(self.free), rows_per_piece(len(self.free))
+            self._probes = Probes(limits, self.position, spacing, rows)
+            self._probes.take(self._probed)  # A released pickle may be in the middle of them.
+        return self._probes
 
     def _take_differences(self, table: Floats) -> None:
-        columns = slice(self._probed, self._probed + len(table))
-        slopes = (table - self.row).T / self._runs[columns]
-        self._slopes[:, columns] = np.where(np.abs(slopes) < 1e150, slopes, 0.0)
-        self._probed += len(table)
-        if self._probed == len(self.free):
+        probes = self._probes_left()
+        columns = probes.take(len(table))
+        slopes = (table - self.row) / probes.runs[0][columns, None]
+        is_jump = self.merit.walls & (self.merit.violations(np.fmax(table, self.row)) > 0)
+        slopes[:, 1:][is_jump] = 0.0
+        self._slopes[:, columns] = np.where(np.abs(slopes) < 1e150, slopes, 0.0).T
+        if not len(probes.waiting):
             self._begin_line()
 
     def _retreat_from_plateau(self) -> bool:
@@ -145,13 +170,16 @@ class Descent:
             self._curvature.update(self.position - position, change)
             self._reach = min(1.5 * self._reach, _REACH)
         self._previous = self.position, self.row, self._slopes
-        self._step, self.multipliers = self._solve(self._curvature, gradient, self.row[1:], _MARGIN)
+        model = self._curvature, gradient, self.row[1:]
+        self._step, self.multipliers = self._solve(*model, self._margins)
+        while self._find_pinched(gradient, self._curvature):
+            self._step, self.multipliers = self._solve(*model, self._margins)
         needed = 1.5 * np.abs(self.multipliers)
         self._penalties = np.maximum(needed, (self._penalties + needed) / 2)
         self._promise = self._cost(self.row) - self._cost(self.row + self._slopes @ self._step)
         is_free = not self.multipliers.any() and self._reach == _REACH
         self._idle = self._idle + 1 if is_free else 0
-        self.is_idle = self._idle > _IDLE_ITERATIONS
+        self.is_idle = self._idle > _IDLE_ITERATIONS or not self._norms.any()
         # What the value gains if every variable moves by a millionth of the chart.
         self._little = 1e-6 * np.abs(gradient).sum()
         self.has_converged = bool(abs(self._promise) <= self._little)
@@ -162,6 +190,22 @@ class Descent:
             self._aim(self._step)
         else:
             self.finished = True
+
+    @property
+    def _margins(self) -> Any:
+        return np.where(self._is_pinched, -_GIVE, _MARGIN)
+
+    def _find_pinched(self, gradient: Floats, curvature: Curvature) -> bool:
+        """Note inequalities that the step can meet only at their limits, and say if any is new.
+
+        They clash over their margins, which drives their multipliers up.
+        """
+        pull = np.linalg.norm(gradient) + np.linalg.norm(curvature.times(self._step))
+        reached = self.row[1:] + self._slopes[1:] @ self._step
+        found = (self.multipliers * self._norms > _CLASH * pull) & ~self.merit.is_equality
+        found &= (np.abs(reached) < _GIVE * self._norms) & ~self._is_pinched
+        self._is_pinched = self._is_pinched | found
+        return bool(found.any())
 
     def _judge_trial(self, row: Floats) -> None:
         gain, wanted = self._cost(self.row) - self._cost(row), self._length * self._promise
@@ -178,7 +222,7 @@ class Descent:
             # Curved constraints spoil even a good step: allow for them (Fletcher, 1982).
             assert self._curvature is not None
             bent = np.nan_to_num(row[1:] - self._slopes[1:] @ self._step)
-            self._aim(self._solve(self._curvature, self._slopes[0], bent, _MARGIN)[0])
+            self._aim(self._solve(self._curvature, self._slopes[0], bent, self._margins)[0])
         elif self._attempts < _MOST_TRIALS:
             vertex = wanted / (2 * (wanted - gain)) if wanted > gain else 0.1
             self._length *= min(max(vertex, 0.1), 0.5)
@@ -200,19 +244,32 @@ class Descent:
         violations = self.merit.violations(self.row)
         self._attempts += 1
         if not 0 < violations.max(initial=0.0) < math.inf or self._attempts > _MOST_REPAIRS:
-            self.finished = True
+            # If so, the point is evaluated once more, and is then feasible.
+            self.finished = not self._forgive_round_off(violations)
             return
         distance = np.max(violations / self._norms, initial=0.0, where=self._norms > 0)
         margin = _MARGIN * 2**self._attempts + distance * self._attempts / 20
         plain = Curvature(1.0, len(self.free))
-        self._aim(self._solve(plain, np.zeros(len(self.free)), self.row[1:], margin)[0])
+        margins = np.where(self._is_pinched, 0.0, margin)
+        self._aim(self._solve(plain, np.zeros(len(self.free)), self.row[1:], margins)[0])
+
+    def _forgive_round_off(self, violations: Floats) -> bool:
+        """Let pinched inequalities be missed by round-off, if nothing else is wrong."""
+        sizes = 1 + np.abs(self.chart.centre / self.chart.radius)[self.free] + np.abs(self.position)
+        round_off = self._is_pinched * _ROUND_OFF * (np.abs(self._slopes[1:]) @ sizes)
+        is_broken = violations != 0
+        if not is_broken.any() or not (np.abs(self.row[1:]) <= round_off)[is_broken].all():
+            return False
+        ranking = self.merit.ranking
+        ranking.slack = np.maximum(ranking.slack, round_off[~self.merit.is_equality])
+        return True
 
     def _aim(self, step: Floats) -> None:
         limits = self.chart.limits.restrict(self.free)
         self._trial = limits.clip(self.position + np.nan_to_num(step))
 
     def _solve(
-        self, curvature: Curvature, gradient: Floats, constraints: Floats, margin: float
+        self, curvature: Curvature, gradient: Floats, constraints: Floats, margin: Any
     ) -> tuple[Floats, Floats]:
         """The model's step, and the multipliers."""
         is_equality, limits = self.merit.is_equality, self.chart.limits.restrict(self.free)
@@ -239,5 +296,7 @@ class Descent:
         return row.item(0) + self._penalty(row)
 
     def _penalty(self, row: Floats) -> float:
-        beyond = np.maximum(row[1:] + _MARGIN * self._norms, 0.0)
+        if self.merit.violations(row)[self.merit.walls].any():
+            return math.inf
+        beyond = np.maximum(row[1:] + self._margins * self._norms, 0.0)
         return float(self._penalties @ np.where(self.merit.is_equality, np.abs(row[1:]), beyond))

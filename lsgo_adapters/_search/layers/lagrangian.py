@@ -15,6 +15,8 @@ from .descent import Descent
 from .layer import Layer
 from .merit import Merit
 from .merit_record import merit_record
+from .switches import Switches
+from .walls import MOST_VARIABLES, WallFollower
 
 _PROBES = 20
 _STAGES = 25
@@ -29,6 +31,8 @@ _FRUITLESS_COST = 3
 _MOST_DESCENTS = 3
 """Between two stages. Once an optimum is known, they start from random points."""
 _LARGEST_JACOBIAN = 2**24
+_FOLLOWER_SHARES = (0.2, 3.0)
+"""A turn of the `WallFollower`, in stages: after one that has gained nothing, and otherwise."""
 
 
 class _Seen(NamedTuple):
@@ -54,13 +58,18 @@ class Lagrangian(Layer):
 
     Until the best point breaks a constraint, the search sees the objective, and nothing else
     happens. Groups that it finds first are therefore the objective's. From then on, each stage is
-    followed by a `Descent` from its best point, and by new multipliers and weights.
+    followed by a `Descent` from its best point, and by new multipliers and weights. Integers
+    add `Switches` to the descents, and constraints that only say yes or no a `WallFollower`.
     """
+
+    _switches: Switches | None = None
+    _follower: WallFollower | None = None
+    _is_following = _begins_feasible = False
 
     def __init__(self, search: Search, task: Task, variables: Variables) -> None:
         super().__init__(search)
         self.variables, self.rng, self.budget = variables, task.rng, task.budget
-        self.merit = Merit(ranking=Ranking(task.columns.constraint_tol))
+        self.merit = Merit(ranking=task.ranking or Ranking(task.columns.constraint_tol))
         self.spent = 0
         self.best: _Seen | None = None
         """Of the points that the search knows, the one with the least merit."""
@@ -82,10 +91,12 @@ class Lagrangian(Layer):
         """It is kept for as long as no feasible point is better."""
 
     def ask(self) -> Floats:
-        if self._probes is None and self._descent is None and self._is_stage_over():
+        if not self._is_between_stages and self._is_stage_over():
             self._end_stage()
         if self._probes is not None:
             self._points = self._probes
+        elif self._is_following and self._follower is not None:
+            self._points = self._follower.ask()
         else:
             self._points = (self._descent or self.search).ask()
         return self._points
@@ -96,12 +107,18 @@ class Lagrangian(Layer):
     def tell_record(self, told: Evaluations) -> None:
         table = self._take(self._points, told)
         self.spent += len(table)
-        if self._probes is not None or self._descent is not None:
+        if self._is_between_stages:
             self.search.charge(len(table))
-        if self._probes is not None:
+        if self._probes is not None and self._switches is not None:
+            self._switches.judge(self._probes, table, self._feasible_value)
+            self._probes = None
+            self._after_switches()
+        elif self._probes is not None:
             self._probes = None
             self.merit.calibrate(table)
             self._end_stage()
+        elif self._is_following and self._follower is not None:
+            self._continue_following(self._follower, table)
         elif self._descent is not None:
             self._continue_descent(self._descent, table)
         elif self.uses and (told.residuals is not None or told.gradients is not None):
@@ -115,6 +132,10 @@ class Lagrangian(Layer):
 
     def adopt_record(self, point: Floats, told: Evaluations) -> None:
         table = self._take(point[None], told)
+        if not self.merit.is_calibrated and self.feasible is not None:
+            self._begins_feasible = True
+            if self.merit.violations(table).any():
+                return  # Nothing weighs its violation yet, so it would displace the feasible one.
         self.search.adopt(point, self._rate(point[None], table).item())
 
     def extend(self, factor: float) -> None:
@@ -136,6 +157,7 @@ class Lagrangian(Layer):
         """Keep the best feasible point, and give the table of all."""
         self.merit.ranking.observe(told)
         table, values = self.merit.tabulate(told), self.merit.ranking.scores(told)
+        self.merit.note_breaches(table)
         self._has_met_all = self._has_met_all and not (values > table[:, 0]).any()
         row = np.fmin(values, math.inf).argmin()
         if values[row] < self._feasible_value:
@@ -143,6 +165,10 @@ class Lagrangian(Layer):
             if self._optimum and not self._optimum.accounts_for(values.item(row)):
                 self._optimum = None
         return table
+
+    @property
+    def _is_between_stages(self) -> bool:
+        return self._probes is not None or self._descent is not None or self._is_following
 
     @property
     def _feasible_value(self) -> float:
@@ -164,12 +190,40 @@ class Lagrangian(Layer):
         if not self.merit.is_calibrated:
             self._probes = self._random_points(min(_PROBES, max(3, self.budget // 10)))
             return
+        if not self._follow_walls():
+            self._begin_descents()
+
+    def _follow_walls(self) -> bool:
+        """Give the follower a turn, a long one while it gains, if there is work for it."""
+        merit, size = self.merit, np.count_nonzero(~self.variables.integer)
+        if self.feasible is None or not merit.verdicts.any() or not 0 < size <= MOST_VARIABLES:
+            return False
+        if (merit.is_equality & ~merit.verdicts).any():
+            return False
+        if self._follower is None:
+            chart = Chart(self.variables, self.feasible.point)
+            self._follower = WallFollower(chart, merit, self.rng, self.batch_size)
+        length = _FOLLOWER_SHARES[self._follower.is_gaining] * self._stage_length()
+        self._follower.resume(self.feasible.point, self._feasible_value, math.ceil(length))
+        self._is_following = not self._follower.finished
+        return self._is_following
+
+    def _continue_following(self, follower: WallFollower, table: Floats) -> None:
+        follower.tell(table)
+        if follower.finished:
+            self._is_following = False
+            self._begin_descents()
+
+    def _begin_descents(self) -> None:
+        assert self.best is not None
         self._descents_left = _MOST_DESCENTS
         if self.merit.violations(self.best.row).any():
             self._is_idle = False
         # A search that has found nothing better than the last optimum would lead to it again.
         is_known = self._optimum is not None and self._optimum.accounts_for(self.best_merit)
-        self._descend(None if is_known else self.best)
+        # A feasible point of the user's is likelier to be near the answer than the search's is.
+        start = self.feasible if self._begins_feasible and not self._stage_end else self.best
+        self._descend(None if is_known else start)
 
     def _descend(self, start: _Seen | None) -> None:
         """Start a descent from a given point or a random one, or else the next stage."""
@@ -178,14 +232,41 @@ class Lagrangian(Layer):
             0 < size < self.budget / 10 and size * len(self.merit.weights) < _LARGEST_JACOBIAN
         )
         is_allowed = self._charged <= _DESCENT_SHARES[0] * self.spent and self._descents_left
-        if is_possible and is_allowed and not self._is_idle:
-            point, row = start or (self._random_points(1)[0], None)
-            self._descent = Descent(Chart(self.variables, point), self.merit, point, row)
+        has_slopes = not self.merit.verdicts.all() or self.variables.integer.any()
+        if is_possible and is_allowed and has_slopes and not self._is_idle:
+            point, row = start or (self._another_start(), None)
+            self._start_descent(point, row)
             self._descents_left -= 1
-            self._descent_began, self._to_beat = self.spent, self._feasible_value
         if self._descent is None or self._descent.finished:
             self._descent = None
             self._begin_stage()
+
+    def _start_descent(self, point: Floats, row: Floats | None) -> None:
+        self._descent = Descent(Chart(self.variables, point), self.merit, point, row)
+        self._descent_began, self._to_beat = self.spent, self._feasible_value
+
+    def _another_start(self) -> Floats:
+        if self._switches is not None and self.rng.random() < 0.5:
+            return self._switches.neighbour()
+        return self._random_points(1)[0]
+
+    def _try_switches(self) -> bool:
+        """Go on with other values of the integers, if there are any to try."""
+        switches = self._switches
+        if switches is None or self._descended > _DESCENT_SHARES[1] * max(self.budget, self.spent):
+            return False
+        if not switches.starts:
+            self._probes = switches.propose()
+            return self._probes is not None
+        if self._charged > _DESCENT_SHARES[1] * self.spent:
+            return False
+        self._start_descent(*switches.starts.pop())
+        return True
+
+    def _after_switches(self) -> None:
+        assert self._switches is not None
+        if not (self._switches.starts and self._try_switches()):
+            self._descend(None)
 
     def _continue_descent(self, descent: Descent, table: Floats) -> None:
         self._descended += len(table)
@@ -208,6 +289,14 @@ class Lagrangian(Layer):
         is_feasible = not self.merit.violations(descent.row).any()
         if descent.has_converged and is_feasible and reached.accounts_for(self._feasible_value):
             self._optimum = self._optimum or reached
+        is_best = is_feasible and reached.accounts_for(self._feasible_value)
+        is_new_base = self.feasible is None or (is_best and (is_fruitful or not self._switches))
+        if is_new_base and self.variables.integer.any():
+            self._switches = self._switches or Switches(self.rng)
+            self._switches.begin_at(descent)
+        has_starts = self._switches is not None and bool(self._switches.starts)
+        if (is_fruitful or is_first or has_starts) and self._try_switches():
+            return
         if self._optimum or self.feasible is None:
             self._descend(None)
         elif is_first and not is_feasible:
@@ -219,9 +308,10 @@ class Lagrangian(Layer):
         """Adjust the merit, and hand the search the point that is best by it."""
         assert self.best is not None
         merit = self.merit
-        before = [merit.multipliers, merit.weights, merit.kinks]
+        before = [merit.multipliers, merit.weights, merit.kinks * ~merit.walls, merit.walls]
+        merit.walls = merit.verdicts & (self.feasible is not None)
         self._adjust(self.best.row)
-        after = [merit.multipliers, merit.weights, merit.kinks]
+        after = [merit.multipliers, merit.weights, merit.kinks * ~merit.walls, merit.walls]
         has_changed = not self._stage_end or not all(map(np.array_equal, before, after))
         known = [self.best, self.feasible, self._optimum.seen if self._optimum else None]
         seen = [each for each in known if each is not None]

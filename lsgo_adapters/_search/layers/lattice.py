@@ -82,8 +82,6 @@ class Lattice(Layer):
 
     def _pass_on(self, paid: Told) -> None:
         known = len(self.memo)
-        if isinstance(paid, Evaluations):
-            self.merit.ranking.observe(paid)
         values = self.memo.complete(paid)
         self._stale_batches = self._stale_batches + 1 if len(self.memo) == known else 0
         if not self._is_moving:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._problem.evaluations import Evaluations, One, Told
 from ..._problem.ranking import EQUALITY_TOLERANCE, Ranking
@@ -14,6 +15,7 @@ _LARGEST = 1e300
 _FIRST_WEIGHT = 100.0
 """The first penalty, in the objective's spreads, of a constraint broken by its own spread."""
 _CLOSING_PENALTY = 100.0
+_FEWEST_BREACHES = 3
 
 
 class Merit:
@@ -26,6 +28,10 @@ class Merit:
 
     multipliers: Floats
     weights: Floats
+    walls: NDArray[np.bool_]
+    """The constraints whose breach counts as a failure, since no weight would lead along them."""
+    _least: Floats
+    _most: Floats
 
     def __init__(self, is_constrained: bool = True, ranking: Ranking | None = None) -> None:
         self.is_constrained, self.is_calibrated = is_constrained, False
@@ -33,13 +39,16 @@ class Merit:
         self._lay_out(0, 0)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"ranking": Ranking(EQUALITY_TOLERANCE)} | state)
+        self.__init__(ranking=Ranking(EQUALITY_TOLERANCE))  # type: ignore[misc]
+        self._lay_out(len(state["weights"]), 0)
+        vars(self).update(state)
 
     @property
     def tolerances(self) -> Floats:
         """How far each constraint may be missed."""
         tolerances = np.zeros(len(self.is_equality))
         tolerances[self.is_equality] = self.ranking.tolerances
+        tolerances[~self.is_equality] = self.ranking.slack
         return tolerances
 
     def tabulate(self, evaluations: Told | Sequence[One]) -> Floats:
@@ -72,6 +81,8 @@ class Merit:
                 if self.kinks.any():
                     terms += self.kinks * self.violations(table)
                 merits = table[:, 0] + terms.sum(axis=1)
+                if self.walls.any():
+                    merits[(self.violations(table) > 0) @ self.walls] = np.nan
             else:
                 merits = np.where(np.isnan(table.max(axis=1)), np.nan, table[:, 0])
         tamed = np.minimum(np.maximum(merits, -_LARGEST), _LARGEST)
@@ -93,6 +104,20 @@ class Merit:
         constraints = table[..., 1:]
         beyond = np.where(self.is_equality, np.abs(constraints), constraints)
         return np.maximum(beyond - self.tolerances, 0.0)
+
+    @property
+    def verdicts(self) -> NDArray[np.bool_]:
+        """The constraints that have only ever said no in one way, and so show no way in."""
+        return (self._breaches >= _FEWEST_BREACHES) & (self._least == self._most)
+
+    def note_breaches(self, table: Floats) -> None:
+        if (self._breaches >= _FEWEST_BREACHES).all() and not self.verdicts.any():
+            return
+        violations = self.violations(table)
+        is_breach = violations > 0
+        self._breaches += is_breach.sum(axis=0)
+        self._least = np.minimum(self._least, violations.min(0, initial=np.inf, where=is_breach))
+        self._most = np.maximum(self._most, violations.max(0, initial=0.0, where=is_breach))
 
     def calibrate(self, table: Floats) -> None:
         """Choose the first weights from how the columns vary between random points."""
@@ -124,6 +149,8 @@ class Merit:
         self.is_equality = np.arange(count) >= count - equalities
         self.multipliers, self.weights = np.zeros(count), np.ones(count)
         self.kinks, self._rates = np.zeros(count), np.ones(count)
+        self.walls, self._breaches = np.zeros(count, dtype=bool), np.zeros(count, dtype=int)
+        self._least, self._most = np.full(count, np.inf), np.zeros(count)
 
 
 def _spread(column: Floats) -> float:

@@ -16,19 +16,28 @@ _EDGE = 0.9
 """A best point beyond this coordinate, where the bounds leave room, moves the window."""
 _WIDENING = 4.0
 """How much the window grows each time that it shows nothing but one value."""
+_NEAREST = 1e-5
+"""The least share of the first window at which a start that failed is looked around."""
 
 
 class Window(Layer):
     """Shows a search a finite region as its cube, and moves that region with the best point.
 
-    The search keeps its state across a move, so its steps grow with the region.
+    The search keeps its state across a move, so its steps grow with the region. While every
+    evaluation fails, the region grows, and a third of the evaluations look near the start.
     """
 
     lens: Lens | None = None
+    rng: np.random.Generator | None = None
+    _until_scouting = 0
+    _radii: Floats | None = None
+    """Those of the points that it has asked for itself."""
 
-    def __init__(self, search: Search, chart: Chart, lens: Lens | None = None) -> None:
+    def __init__(
+        self, search: Search, chart: Chart, rng: np.random.Generator, lens: Lens | None = None
+    ) -> None:
         super().__init__(search)
-        self.chart, self.lens = chart, lens
+        self.chart, self.rng, self.lens = chart, rng, lens
         self.best, self.best_value = chart.variables.origin, math.inf
         self._is_movable = bool((chart.variables.scale < math.inf).any())
         self._widening = 1.0
@@ -39,16 +48,23 @@ class Window(Layer):
 
     def ask(self) -> Floats:
         if self._is_movable:
+            if self._should_scout():
+                self._points = self._scouts()
+                return self._points
             self._consider_moving()
         self._points = self.chart.outward(self.search.ask())
         return self._points
 
     def tell(self, values: Floats) -> None:
+        if self._radii is not None:
+            return self._take_scouts(values, self._radii)
         self._watch(values)
         self.search.tell(values)
         self._follow_up()
 
     def tell_record(self, told: Evaluations) -> None:
+        if self._radii is not None:
+            return self._take_scouts(told.values, self._radii)
         self._watch(told.values)
         if told.gradients is not None:
             with np.errstate(over="ignore", invalid="ignore"):
@@ -58,6 +74,7 @@ class Window(Layer):
         self._follow_up()
 
     def _watch(self, values: Floats) -> None:
+        self._until_scouting -= len(values)
         self._since_move += len(values)
         if self._is_movable:
             row = values.argmin()
@@ -109,6 +126,31 @@ class Window(Layer):
             self._widening = min(self._widening * _WIDENING, 1e12)
             self._move()
         elif self._is_at_edge and is_due and self.can_change:
+            self._move()
+
+    def _should_scout(self) -> bool:
+        is_lost = self._is_flat and FAILED <= self.best_value < math.inf and self.rng is not None
+        return is_lost and self._until_scouting <= 0 and self.can_change
+
+    def _scouts(self) -> Floats:
+        """Points near a start that failed, at all distances up to the first window's edge."""
+        assert self.rng is not None
+        first, size = Chart(self.chart.variables), len(self.best)
+        count = max(min(2 * size + 20, 128), self.batch_size)
+        self._radii = _NEAREST ** self.rng.random(count)
+        steps = self.rng.uniform(-1, 1, (count, size))
+        # Zero is a usual start, and a usual edge of a model's domain.
+        steps[::4] = np.abs(steps[::4]) * self.rng.choice([-1.0, 1.0], (len(steps[::4]), 1))
+        start = first.inward(self.chart.variables.origin)
+        return first.outward(first.limits.clip(start + self._radii[:, None] * steps))
+
+    def _take_scouts(self, values: Floats, radii: Floats) -> None:
+        self._radii, self._until_scouting = None, 2 * len(values)
+        self.search.charge(len(values))
+        row = values.argmin()
+        if values[row] < FAILED:
+            self._offer(self._points[row], values.item(row))
+            self._widening = radii[values < FAILED].max()
             self._move()
 
     def _move(self) -> None:
