@@ -18,6 +18,8 @@ from .._storage.records import Record, failed_evaluations
 
 #: Seconds between lines where the output is a log and not a terminal: at first, and later.
 _LOG_INTERVALS = 5, 20
+#: A study is forecast to take at most this many times the seconds of its runs.
+_MOST_OVERHEAD = 1.5
 #: A run in which this share of the evaluations failed is named at once. The report counts all.
 _MANY = 0.1
 
@@ -67,7 +69,8 @@ class Forecast:
         usual = worked / self._done.total()
         rates = {label: self._seconds[label] / done for label, done in self._done.items()}
         work = sum(left * rates.get(label, usual) for label, left in self._left.items())
-        return elapsed * work / worked
+        # The first runs wait for imports and compilation, which the later ones will not.
+        return work * min(elapsed / worked, _MOST_OVERHEAD)
 
 
 class Display:

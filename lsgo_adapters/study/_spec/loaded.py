@@ -49,6 +49,11 @@ class LoadedProblem:
         return tuple(outputs.signs.astype(int).tolist())
 
     @property
+    def objective_names(self) -> tuple[str, ...]:
+        outputs = self.described.outputs
+        return outputs.objective_labels if outputs and outputs.names else ()
+
+    @property
     def features(self) -> tuple[str, ...]:
         """What a contestant must honour here, beyond a box."""
         variables = self.described.variables

@@ -150,17 +150,16 @@ def _loaded(
 
 def _reference(name: str, problem: LoadedProblem, settings: dict[str, Any]) -> Reference:
     """From the keys, which are in the user's signs."""
-    signs, outputs = np.array(problem.signs), problem.described.outputs
-    labels = outputs.objective_labels if outputs and outputs.names else None
+    signs, labels = np.array(problem.signs), problem.objective_names
     front, corners = settings.get("front"), {}
     if front is not None:
         front = _rows(f"The front of {name}", front, len(signs)) * signs
         corners = {"ideal": front.min(axis=0), "nadir": front.max(axis=0)}
     for key in settings.keys() & {"ideal", "nadir"}:
         if isinstance(given := settings[key], dict):
-            if sorted(given) != sorted(labels or ()):
+            if sorted(given) != sorted(labels):
                 raise ValueError(f"{key} of {name} must be a list, or name each of its objectives.")
-            given = [given[label] for label in labels or ()]
+            given = [given[label] for label in labels]
         given = np.full(len(signs), given) if isinstance(given, float) else given
         corners[key] = _rows(f"{key} of {name}", [given], len(signs))[0] * signs
     if len(corners) < 2:

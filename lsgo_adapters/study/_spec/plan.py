@@ -52,6 +52,8 @@ class Case:
     #: Whether the one objective is maximised. `optimum` is in the user's sign all the same.
     maximize: bool = False
     indicator: Indicator | None = None
+    #: The names of its objectives, if the user has given any.
+    objective_names: tuple[str, ...] = ()
     #: "residuals", "jac" or both, for the contestants that take them.
     offers: tuple[str, ...] = ()
     #: Whether each run's evaluations are written to a file.

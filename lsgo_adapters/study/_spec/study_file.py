@@ -154,6 +154,7 @@ def _read_problems(entry: Any, shared: dict[str, Any], folder: Path) -> Iterator
             features=objective.features,
             maximize=objective.signs == (-1,),
             indicator=_indicator(name, objective, keys),
+            objective_names=objective.objective_names,
             offers=objective.offers,
             log=_log(keys.get("log", False)),
         )

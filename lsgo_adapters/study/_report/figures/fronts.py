@@ -34,6 +34,11 @@ def fronts(
     axes = canvas.line_chart(problem.label, styles)
     draw = {2: _scatter, 3: _spatial}.get(len(problem.indicator.ideal), _parallel)
     draw(axes, problem.indicator, found, styles)
+    if draw is _scatter:
+        names = problem.objective_names or ("objective 1", "objective 2")
+        sides = axes.xaxis, axes.yaxis
+        for axis, name, sign in zip(sides, names, problem.indicator.signs, strict=True):
+            axis.set_label_text(name + " (maximised)" * (sign < 0))
     return axes
 
 
@@ -69,8 +74,7 @@ def _scatter(
     view = np.array([low - 0.04 * (tops - low), tops + 0.04 * (tops - low)])
     corners = indicator.ideal + view * np.subtract(indicator.nadir, indicator.ideal)
     across, up = np.sort(corners * indicator.signs, axis=0).T
-    names = [f"objective {k}{' (maximised)' * (s < 0)}" for k, s in enumerate(indicator.signs, 1)]
-    axes.set(xlim=across, ylim=up, xlabel=names[0], ylabel=names[1])
+    axes.set(xlim=across, ylim=up)
     axes.locator_params(nbins=5)
     axes.ticklabel_format(scilimits=(-3, 4), useOffset=False)
 
