@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._problem.program import take_failure
 from ..._support.jit import kernel
 from ..._support.types import Floats
 from .hits import Hits
@@ -128,6 +129,8 @@ class Counter:
         if lost:
             self.outside += outside
             self.failed += lost - outside
+            # The user's function may have called a program.
+            self.cause = getattr(take_failure(), "report", self.cause)
         self._credit(points, values, least)
         return values
 

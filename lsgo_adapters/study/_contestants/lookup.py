@@ -75,7 +75,7 @@ def takes(method: str, via: str | None) -> Collection[str]:
     """What a built-in algorithm can use of a problem's offers."""
     if baseline := baselines.find(method):
         return baseline.takes
-    uses = () if via else getattr(registry.lookup(method), "uses", ())
+    uses = () if via else registry.lookup(method).uses
     return [
         offer for offer, use in zip(OFFERS, ("residuals", "gradient"), strict=True) if use in uses
     ]

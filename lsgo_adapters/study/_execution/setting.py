@@ -61,7 +61,8 @@ def _logged(problem: LoadedProblem, path: Path, budget: int) -> Callable[[Floats
 
     def evaluate(points: Floats) -> Any:
         if len(points) > 1 and not problem.vectorized:
-            return Evaluations.join(map(evaluate, points[:, np.newaxis]))
+            each = [evaluate(point) for point in points[:, np.newaxis]]
+            return Evaluations.join(each) if problem.gives_records else np.concatenate(each)
         began = perf_counter()
         found = problem.evaluate(points)
         log.write(points, timed(found, perf_counter() - began))

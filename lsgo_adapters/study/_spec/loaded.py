@@ -15,7 +15,7 @@ from ...benchmarks._fronts import Reference
 class LoadedProblem:
     """A function of rows, and what its suite or its user says about it."""
 
-    #: It gives `Evaluations`; or bare values, for a benchmark that has nothing else.
+    #: It gives `Evaluations`; or bare values, for a function that has nothing else.
     evaluate: Callable[[Floats], Any]
     described: Problem
     optimum: float | None

@@ -12,7 +12,7 @@ from ..._problem.evaluations import Evaluations
 from ..._problem.names import in_order
 from ..._problem.objective import Objective
 from ..._problem.problem import Problem
-from ..._problem.program import check_start
+from ..._problem.program import Program, check_start
 from ..._problem.user_file import load_object
 from ..._support.types import Floats
 from ...benchmarks._fronts import Reference
@@ -56,6 +56,9 @@ def load(name: str, source: UserObject) -> LoadedProblem:
         problem,
     )
     loaded = _loaded(name, _giving_up(objective), problem, settings)
+    if problem.reader.is_plain and not isinstance(function, Program):
+        # Records would treble the cost of counting a cheap function.
+        loaded = replace(loaded, evaluate=lambda x: objective(x.copy()), gives_records=False)
     return replace(loaded, vectorized=objective.vectorized)
 
 

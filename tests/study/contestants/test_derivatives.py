@@ -74,6 +74,18 @@ def test_least_squares_pays_for_its_differences_unless_it_has_the_jacobian(run):
     assert record["errors"][-1] < 1e-12
 
 
+def test_our_methods_get_what_they_use(run):
+    both = FIT | {"jac": "model.py:jacobian"}
+    for method, problem, given in [
+        ("auto", FIT, ["residuals"]),
+        ("auto", both, ["residuals", "jac"]),
+        ("l-bfgs-b", both, ["jac"]),
+        ("cma-es", both, None),
+    ]:
+        record, _ = run(method, problem, 100)
+        assert (record.get("given"), record["errors"][-1] < 1e-9) == (given, bool(given))
+
+
 def test_a_jacobian_gives_the_gradient_to_those_that_take_no_residuals(run):
     record, seen = run("scipy:L-BFGS-B", FIT | {"jac": "model.py:jacobian"}, 40)
     assert (record["given"], differences(seen), record["errors"][-1] < 1e-8) == (["jac"], 0, True)

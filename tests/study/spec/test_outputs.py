@@ -61,6 +61,22 @@ def test_names_outputs_and_a_log_for_every_contestant(run, tmp_path):
         assert record["errors"][-1] == 7 - best
 
 
+def test_a_benchmark_and_a_plain_function_have_logs_too(run, tmp_path):
+    plain = {"problem": "model.py:hill", "bounds": [[-3, 3]]}
+    for problem, stem in (("generated:1@10", "generated"), (plain, "model")):
+        (record,) = run(problem, log=True)
+        logged = rows(*tmp_path.glob(f"out/local/logs/{stem}*"))
+        assert [int(row["evaluation"]) for row in logged] == list(range(1, 61))
+        assert min(float(row["fun"]) for row in logged) == record["errors"][-1]
+
+
+@pytest.mark.parametrize("via", [{}, {"via": "deap"}, {"via": "scipy"}], ids=str)
+def test_our_methods_are_told_the_tolerance(run, via):
+    tin = {"problem": "model.py:tin", "bounds": [[0, 5]], "outputs": ["min", "== 0"]}
+    (record,) = run(tin | {"constraint_tol": 1e-6}, [{"method": "cma-es", **via}], budget=300)
+    assert 2 <= record["errors"][-1] <= 3 + 1e-6
+
+
 def test_the_order_of_names_is_part_of_the_problem(run):
     turned = BEAM | {"bounds": dict(reversed(BEAM["bounds"].items()))}
     assert len(run(BEAM)) == len(run(turned)) == 1
