@@ -43,9 +43,9 @@ class Earlier:
         return hashlib.sha256(self.points.astype("<f8").tobytes()).hexdigest()[:16]
 
 
-def is_own_log(evaluated: Any, log: Any) -> bool:
-    """Whether the earlier evaluations are those in the run's own log."""
-    paths = [Path(each).expanduser().resolve() for each in (evaluated, log) if _is_path(each)]
+def is_own_log(given: Any, log: Any) -> bool:
+    """Whether an argument is the path of the run's own log."""
+    paths = [Path(each).expanduser().resolve() for each in (given, log) if _is_path(each)]
     return len(paths) == 2 and paths[0] == paths[1]
 
 

@@ -44,6 +44,8 @@ def solve(
     problem, earlier = describe(bounds, x0, evaluated, log, **of_problem)
     if problem.columns.objectives != 1 and not several:
         raise ValueError(f"outputs has {problem.columns.objectives} objectives: call pareto.")
+    if is_own_log(checkpoint, log):
+        raise ValueError("checkpoint and log are the same file: give each a path of its own.")
     objective = Objective(f, vectorized, args, problem)
     objective.is_timed = log is not None
     sign = 1.0 if problem.outputs is None else problem.outputs.signs.item(0)

@@ -28,6 +28,9 @@ def test_the_point_arrives_exactly_and_whole_numbers_as_integers(tmp_path):
     [
         (r"printf 'step 1\n\377\n 2.5 \r\n\n'; echo 7 >&2", 2.5),
         ("echo -1.5D+02", -150),
+        ("echo 0.25-100", 2.5e-101),
+        ("echo -.5+101", -5e100),
+        ("echo 12-100", math.nan),
         ("seq 100000", 100000),
         ("echo 1; exit 1", math.nan),
         ("echo 1; kill -KILL $$", math.nan),
@@ -97,6 +100,37 @@ def test_quick_failures_do_not_end_a_run_whose_first_evaluation_is_still_under_w
 def test_a_shorter_run_shows_the_output_in_its_message():
     result = lsgo.minimize(shell("echo value = 3"), BOUNDS, "shade", 2)
     assert not result.success and "\n  value = 3" in result.message
+
+
+def test_a_program_that_fails_after_one_success_is_shown_in_the_message(tmp_path):
+    program = shell("mkdir once && echo 5", cwd=tmp_path)
+    result = lsgo.minimize(program, BOUNDS, "shade", 25)
+    assert "24 of 25 evaluations failed" in result.message and "exists" in result.message
+
+
+def test_a_program_that_hangs_shows_its_output_under_constraints_too():
+    rule = {"type": "ineq", "fun": np.sum}
+    program = shell("echo waiting; exec sleep 9")
+    result = lsgo.minimize(program, BOUNDS, "shade", 1, constraints=rule, timeout=0.5)
+    assert "timed out" in result.message and "waiting" in result.message
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (b"#!/bin/sh\r\necho 1\r\n", "Windows line ends"),
+        (b"#!/usr/bin/env sh\r\necho 1\r\n", "Windows line ends"),
+        (b"echo 1\n", "must begin with #!"),
+        (b"\xef\xbb\xbf#!/bin/sh\necho 1\n", "byte-order mark"),
+        (b"#!/no/such/shell\n", "/no/such/shell, which is missing"),
+        (b"MZ\0\0", "cannot be started"),
+    ],
+)
+def test_a_script_that_cannot_start_is_explained(text, words, tmp_path):
+    (path := tmp_path / "solver").write_bytes(text)
+    path.chmod(0o755)
+    with pytest.raises((ValueError, OSError, RuntimeError), match=words):
+        lsgo.Program([path])([0])
 
 
 def test_a_program_is_timed_out_on_any_pool_with_all_that_it_started(survivors):
