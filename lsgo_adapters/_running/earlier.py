@@ -66,12 +66,13 @@ def sift(points: Floats, told: Evaluations, problem: Problem) -> Earlier | None:
     ]
     kept, table = np.sort(np.array(list(firsts.values()), dtype=int)), told.table
     first, later = np.array(twins, dtype=int).reshape(-1, 2).T
-    differing = int((~np.isclose(table[first], table[later], 1e-12, 0, True)).any(axis=1).sum())
+    is_other = ~np.isclose(table[first], table[later], 1e-12, 0) & ~np.isnan(table[later])
+    differing = int(is_other.any(axis=1).sum())
     outside, failed = int((~is_inside).sum()), int(told.failed[kept].sum())
     fates = {
-        "failed, and are only not tried again": failed,
-        "lay outside the bounds or off whole numbers, and are left out": outside,
-        "repeated a point, and are left out": len(twins) - len(kept),
+        "had failed": failed,
+        "lay outside the bounds or off whole numbers": outside,
+        "repeated a point": len(twins) - len(kept),
     }
     remark = f"It began with {len(kept) - failed:,} of {count(len(points), 'earlier evaluation')}"
     remark += "".join(f"; {number:,} {fate}" for fate, number in fates.items() if number) + "."

@@ -267,7 +267,7 @@ class Log:
         sizes = [len(self._variables), len(self._outputs), *self._widths.values()]
         numbers = np.array([[float(cell or b"nan") for cell in cells]])
         point, outputs, *counted, slopes = np.split(numbers, np.cumsum(sizes), axis=1)
-        if status != b"ok" and np.isnan(outputs).all():
+        if status != b"ok" and np.isnan(numbers[0, point.size :]).all():
             return point[0], Evaluations.failure(timed_out=status == b"timeout")
         told = self._reader.stored(outputs, dict(zip(self._widths, counted, strict=True)))
         if self._has_gradient:

@@ -26,7 +26,7 @@ def can(x):
 def test_the_result_is_the_best_feasible_row_of_the_log(method, tmp_path):
     seen, path = Log(can), tmp_path / "log.csv"
     result = lsgo.minimize(seen, BOX, method, 300, 1, outputs=ROLES, log=path)
-    table = pd.read_csv(path, float_precision="round_trip")
+    table = pd.read_csv(path, converters=dict.fromkeys([*BOX, *ROLES], lambda x: float(x or "nan")))
     np.testing.assert_array_equal(table[list(BOX)], seen.points)
     assert (table.status == "failed").tolist() == [row is None for row in seen.values]
     assert len(table) == result.nfev == 300
@@ -64,5 +64,4 @@ def test_the_points_of_an_earlier_run_with_the_same_seed_are_not_paid_for_again(
     )
     again = {x.tobytes() for x in first.points} & {x.tobytes() for x in second.points}
     assert len(second.points) == after.nfev == 120 and after.fun <= before.fun
-    assert again <= {before.x.tobytes()} or method == "auto"
-    assert len(again) <= 3
+    assert again <= {before.x.tobytes()}

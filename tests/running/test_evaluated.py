@@ -30,7 +30,7 @@ def test_rows_that_cannot_serve_are_counted():
         )
     result = optimizer.result()
     assert (result.x.tolist(), result.fun) == ([2, 2], 4)
-    for words in ("3 of 8 earlier", "1 failed", "2 lay outside", "2 repeated"):
+    for words in ("3 of 8 earlier", "1 had failed", "2 lay outside", "2 repeated"):
         assert words in result.message
 
 

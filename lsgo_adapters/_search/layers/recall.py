@@ -1,5 +1,6 @@
 """The layer for evaluations that were made before the run."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,12 @@ from ..protocol import Search
 from .layer import Layer
 from .memo import key_of
 
+_PATIENCE = 10_000
+"""After so many batches with no new point the search may be stuck, and repeats are evaluated."""
+
 
 class Recall(Layer):
-    """Answers the first request for each known point, so that only new ones are evaluated.
-
-    A search that asks for a point again means to repeat it. So a run always comes to an end.
-    """
+    """Answers for the points that are known, so that only new ones are evaluated."""
 
     def __init__(self, search: Search, points: Floats, told: Told) -> None:
         super().__init__(search)
@@ -29,14 +30,16 @@ class Recall(Layer):
         self._known.pop(key_of(point + 0.0), None)
 
     def ask(self) -> Floats:
-        while True:
+        for stale in itertools.count():
             points = self.search.ask()
-            self._rows = np.array([self._known.pop(key_of(x), -1) for x in points + 0.0])
+            look_up = self._known.get if stale < _PATIENCE else self._known.pop
+            self._rows = np.array([look_up(key_of(x), -1) for x in points + 0.0])
             if (self._rows < 0).any():
                 return points[self._rows < 0]
             self._pass_on(self._told[self._rows], len(points))
             if self.finished:
-                return points[:1]
+                break
+        return points[:1]
 
     def tell(self, values: Floats) -> None:
         self._complete(values)
