@@ -98,6 +98,15 @@ def test_a_host_runs_the_function_once_for_its_objective_and_limits(host):
     assert found["fun"] == min(feasible) and len(rows("log.csv")) == found["nfev"] == 150
 
 
+@pytest.mark.parametrize("host", ["pymoo", "deap", "scipy"])
+def test_a_host_searches_from_the_best_earlier_point(host):
+    Path("e.csv").write_text("width,=height,fun\n1,1,5\n4,4,-13\n")
+    line = f"model.py:hill {SMALL} --maximize --method mts-ls1 --budget 4 --log log.csv"
+    found = report(f"{line} --evaluated e.csv --via {host}")
+    assert (found["x"], found["fun"], found["nfev"]) == ([1, 1], 5, 4)
+    assert "1.0" in rows("log.csv")[-1].values()
+
+
 def test_a_log_starts_the_next_run_but_is_no_start():
     first = report(f"model.py:named {SMALL} --log log.csv")
     Path("v.csv").write_text("name,low,high\nwidth,0.1,\n=height,0.1,4\n")
@@ -224,7 +233,7 @@ def test_a_front_without_a_feasible_point_or_any_saves_nothing():
         ("model.py:hill --log v.csv", "not a log"),
         ("model.py:hill --log log.xlsx", "writes CSV"),
         ("model.py:hill --log a.csv --save a.csv", "different files"),
-        ("model.py:hill --via deap --evaluated v.csv", "--evaluated is for a native run"),
+        ("model.py:misfit --via deap --residuals", "--residuals is for a native run"),
         ("model.py:named --via nevergrad", "cannot pass on constraints"),
     ],
 )

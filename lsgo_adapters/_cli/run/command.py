@@ -156,7 +156,7 @@ def run(
             "--timeout": timeout,
             "--tol": tol,
         }
-        given |= {"--evaluated": evaluated, "--size": size}
+        given |= {"--size": size}
         switched = {"--workers": workers != 1, "--residuals": residuals, "--jac": jac}
         for flag in [*(f for f in given if given[f] is not None), *filter(switched.get, switched)]:
             raise ValueError(f"{flag} is for a native run: leave out --via.")

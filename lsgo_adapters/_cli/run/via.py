@@ -10,9 +10,10 @@ import numpy as np
 from ..._problem.evaluations import Evaluations
 from ..._problem.objective import Objective
 from ..._problem.problem import Problem
+from ..._running.earlier import is_own_log
 from ..._running.loop import Limits, attach_result, reason_for
 from ..._running.progress import Progress
-from ..._running.start import warn_if_begun
+from ..._running.start import describe, warn_if_begun
 from ..._search.log import Log
 from ..._search.protocol import Evaluate
 from ..._search.run import Run
@@ -40,14 +41,18 @@ def solve_via(
     max_time: float | None,
     progress: bool,
     log: Path | None,
+    x0: Floats | None = None,
+    evaluated: Path | None = None,
     args: tuple[Any, ...] = (),
     **keywords: Any,
 ) -> Any:
     """Do as `solve`, with the host's own loop. The stops act between the host's batches."""
     drive = find("host", host, VIA)
     require(host, host)
-    problem = Problem.parse(inputs.bounds, **keywords)
+    problem, earlier = describe(inputs.bounds, x0, evaluated, log, **keywords)
     _refuse_what_is_lost(host, problem, keywords)
+    if evaluated is not None and (host == "nevergrad" or problem.columns.is_constrained):
+        raise ValueError("--via cannot pass on --evaluated to nevergrad, or with constraints.")
     objective = Objective(inputs.problem, inputs.problem.vectorized, args, problem)
     objective.is_timed = log is not None
     limits = Limits(target, max_time, inputs.sign)
@@ -55,7 +60,8 @@ def solve_via(
     ledger = Run(lambda task: Evaluate(task.box.centre), problem, budget)
     if log is not None:
         ledger.log = Log(log, problem, budget)
-        warn_if_begun(ledger.log)
+        if not is_own_log(evaluated, log):
+            warn_if_begun(ledger.log)
     bar = Progress(f"{method} via {host}", budget) if progress else None
 
     def record(points: Floats) -> Evaluations:
@@ -79,6 +85,10 @@ def solve_via(
     given = {name: keywords[name] for name in _FOR_THE_HOST if name in keywords}
     if problem.columns.is_constrained:
         given["constraints"] = counter.constraints(constraint_kinds(problem))
+    if earlier is not None:
+        ledger.record(earlier.points.__getitem__, earlier.told, is_paid=False)
+        ledger.remarks.append(earlier.remark)
+        given["evaluated"] = earlier.points, earlier.told.objectives
     x0 = None if problem.x0 is None else problem.x0[0]
     try:
         with contextlib.suppress(BudgetSpent):
