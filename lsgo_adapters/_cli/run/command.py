@@ -17,6 +17,8 @@ from ..._algorithms.registry import DEFAULT_METHOD, lookup
 from ..._running.minimize import DEFAULT_BUDGET
 from ..._running.signals import catching_sigterm
 from ..._running.solve import solve
+from ..._search.front.result import Front
+from ..._search.result import Result
 from ..._support.options import normalise_name, parse_number
 from ..._support.plain import to_plain
 from ..files import check_destinations, protect_inputs, write_picture
@@ -149,17 +151,14 @@ def run(
     chosen, options = lookup(method), parse_options(option or [])
     takes_batches = "batch_size" in dataclasses.asdict(chosen.configure(options))
     host = None if via is None or normalise_name(via) == "native" else normalise_name(via)
+    native: dict[str, Any] = {
+        "workers": workers,
+        "timeout": timeout,
+        "checkpoint": checkpoint,
+        "tol": tol,
+    }
     if host:
-        given: dict[str, Any] = {
-            "--command": command,
-            "--checkpoint": checkpoint,
-            "--timeout": timeout,
-            "--tol": tol,
-        }
-        given |= {"--size": size}
-        switched = {"--workers": workers != 1, "--residuals": residuals, "--jac": jac}
-        for flag in [*(f for f in given if given[f] is not None), *filter(switched.get, switched)]:
-            raise ValueError(f"{flag} is for a native run: leave out --via.")
+        _refuse_in_a_host(command=command, residuals=residuals, jac=jac, **native)
     check_destinations({"--save": save, "--plot": plot, "--checkpoint": checkpoint, "--log": log})
     # A drawn seed would differ when the command is repeated to go on from its checkpoint.
     if seed is None and checkpoint is None:
@@ -207,11 +206,11 @@ def run(
 
         attempt = partial(solve_via, host, inputs)
     else:
-        native: dict[str, Any] = {"workers": workers, "timeout": timeout, "checkpoint": checkpoint}
-        native |= {"vectorized": found.vectorized, "tol": tol}
-        attempt = partial(
-            solve, found.objective, inputs.bounds, several=inputs.has_several_objectives, **native
-        )
+        kind: dict[str, Any] = {
+            "vectorized": found.vectorized,
+            "several": inputs.has_several_objectives,
+        }
+        attempt = partial(solve, found.objective, inputs.bounds, **kind, **native)
     if workers != 1 and takes_batches and "batch_size" not in options and not quiet:
         number = workers if workers > 1 else "N"
         note(f"--option batch_size={number} keeps the workers busier.")
@@ -235,6 +234,12 @@ def run(
         raise typer.Exit(1)
 
 
+def _refuse_in_a_host(workers: int, **flags: Any) -> None:
+    given = [name for name, value in flags.items() if value is not None and value is not False]
+    for name in ["workers"] * (workers != 1) + given:
+        raise ValueError(f"--{name} is for a native run: leave out --via.")
+
+
 def _deliver(summary: Summary, as_json: bool, save: Path | None, plot: Path | None) -> None:
     success = summary.result.success
     try:
@@ -253,10 +258,6 @@ def _attempt(solve: Callable[[], Any]) -> tuple[Any, BaseException | None]:
         return solve(), None
     except BaseException as error:
         so_far = getattr(error, "lsgo_result", getattr(error, "result", None))
-        if not (
-            so_far is not None
-            and type(so_far).__module__.startswith("lsgo_adapters")
-            and so_far.nfev
-        ):
+        if not isinstance(so_far, Result | Front) or not so_far.nfev:
             raise
         return so_far, error
