@@ -43,13 +43,16 @@ class Method(Entry):
         options: Mapping[str, Any] | None = None,
         *,
         open_ended: bool = False,
+        asynchronous: int | None = None,
     ) -> Run:
         """Check everything, and return a run that has evaluated nothing yet.
 
-        `bounds` may be a `Problem`, which then holds `x0` too.
+        `bounds` may be a `Problem`, which then holds `x0` too. `asynchronous` is the number of
+        points that are to be out at once.
         """
-        build = functools.partial(self.build, self.configure(options))
+        build = functools.partial(self.build, self.configure(options), width=asynchronous or 1)
         run = Run(build, bounds, budget, seed, x0, open_ended=open_ended)
+        run.width = asynchronous
         if run.columns.has_gradients and "gradient" not in run.search.uses and len(run.frame.free):
             warnings.warn(
                 f"The method {self.name} cannot use the gradient (jac), and searches by values "
@@ -58,6 +61,10 @@ class Method(Entry):
             )
         return run
 
-    def build(self, options: Any, task: Task) -> Search:
+    def build(self, options: Any, task: Task, width: int = 1) -> Search:
+        if width > 1:
+            from .steady.forms import build
+
+            return build(self.search, options, width, task)
         search: Search = self.search(task, options)
         return search

@@ -29,8 +29,10 @@ class Failures:
         is_all = 0 < self._count == run.nfev + len(run.arrived) - self._spent_before
         if is_all and not run.has_succeeded:
             # In the order of asking, as failures tend to arrive long before successes.
-            leading = next(row for row in itertools.count() if row not in run.arrived)
-            check_start(run.nfev + leading - self._spent_before, self._report)
+            leading = run.nfev + next(row for row in itertools.count() if row not in run.arrived)
+            if run.dispatch is not None:
+                leading = min(leading, next(iter(run.dispatch.running), leading))
+            check_start(leading - self._spent_before, self._report)
 
 
 def came_from_objective(error: BaseException) -> bool:

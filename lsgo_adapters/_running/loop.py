@@ -16,6 +16,7 @@ from .._search.run import Run
 from .._support.options import parse_number
 from .._support.types import Floats
 from .failures import Failures, forbid_success
+from .idleness import idle_notice
 from .signals import Shield, Terminated
 from .workers.protocol import Workers
 
@@ -67,6 +68,8 @@ class Loop:
         self._limits = limits
         self._due = -math.inf
         self._is_near_target = False
+        self._closing = ""
+        """A remark on this call, which no checkpoint keeps."""
         self._shield = Shield(self._hurry)
         """Up while the run's state changes, so that it is saved whole."""
 
@@ -90,6 +93,7 @@ class Loop:
             with contextlib.suppress(Exception):
                 attach_result(error, run.result())
             raise
+        run.remarks.append(self._closing)
         return run.result()
 
     def _finish(self) -> None:
@@ -103,6 +107,7 @@ class Loop:
         run, target, callback = self._run, self._limits.target, self._callback
         objective, arrived, shield = self._objective, run.arrived, self._shield
         is_bare = objective.reader.is_plain and not objective.is_timed
+        began, spent = monotonic(), run.nfev
         shield.is_up = True
         while not run.done:
             points = run.ask()
@@ -123,7 +128,7 @@ class Loop:
                 if workers is None:
                     self._evaluate_here(points, rows)
                 else:
-                    workers.evaluate(points, rows, self._arrive, self._go_on)
+                    self._evaluate_on(workers, points, rows)
                 self._failures.check()
                 if len(arrived) < len(points):
                     break
@@ -133,12 +138,21 @@ class Loop:
                 self._check_limits()
             if callback is not None:
                 shield.is_up = False
-                answer = callback(run.result())
-                if isinstance(answer, bool | np.bool_) and answer and not run.done:
-                    run.stop_reason = "The callback stopped the run."
+                self._call_back(callback)
                 shield.is_up = True
-        shield.is_up = False
-        shield.release()
+        self._conclude()
+        if workers is not None:
+            self._closing = idle_notice(workers, monotonic() - began, run.nfev - spent)
+
+    def _call_back(self, callback: Callable[[Result], Any]) -> None:
+        answer = callback(self._run.result())
+        if isinstance(answer, bool | np.bool_) and answer and not self._run.done:
+            self._run.stop_reason = "The callback stopped the run."
+
+    def _conclude(self) -> None:
+        run, target = self._run, self._limits.target
+        self._shield.is_up = False
+        self._shield.release()
         if run.nfev >= run.budget:
             # A time limit that passed during the last evaluations has stopped nothing.
             run.stop_reason = self._limits.reason(target) if run.best_value <= target else None
@@ -170,12 +184,28 @@ class Loop:
             if monotonic() >= self._due and not self._go_on():
                 return
 
-    def _arrive(self, row: int, one: One) -> None:
-        self._shield.is_up = True
+    def _evaluate_on(self, workers: Workers, points: Floats, rows: list[int]) -> None:
+        """After a stop, nothing new is started, and what is under way is waited for."""
         try:
-            self._run.arrive(row, one)
-        finally:
-            self._shield.is_up = False
+            if rows:
+                workers.submit(rows, points[rows])
+            while workers.is_at_work:
+                workers.collect(self._arrive)
+                if not self._go_on():
+                    workers.cancel()
+        except BaseException:
+            workers.salvage(self._arrive)
+            raise
+
+    def _store(self, key: int, one: One) -> None:
+        self._run.arrive(key, one)
+
+    def _arrive(self, key: int, one: One) -> None:
+        if isinstance(one, Evaluations):
+            self._run.check(one)
+        self._shield.is_up = True
+        self._store(key, one)
+        self._shield.is_up = False
         if isinstance(one, Evaluations):
             self._failures.note(one)
             if one.report:

@@ -38,6 +38,7 @@ def minimize(
     max_time: float | None = None,
     timeout: float | None = None,
     workers: Any = 1,
+    asynchronous: bool | int = False,
     callback: Callable[[Result], Any] | None = None,
     progress: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -59,7 +60,7 @@ def minimize(
     budget : int
         How often `f` is evaluated, exactly, unless a rule below stops the run first.
     seed : int, numpy.random.Generator or numpy.random.SeedSequence, optional
-        The same seed gives the same points, with any `workers`.
+        The same seed gives the same points, with any `workers`, unless `asynchronous` is given.
     x0 : array_like of shape (D,) or (m, D), optional
         Points to evaluate first and to search from.
     scale : float or array_like of shape (D,), optional
@@ -97,10 +98,15 @@ def minimize(
         Seconds after which an evaluation is ended, with any processes that it started, and counts
         as failed. `f` then runs in a worker process, even if `workers` is 1.
     workers : int, map-like callable, concurrent.futures.Executor or distributed.Client
-        Who evaluates a batch of points. A number is that many processes; -1 is one a core. To
-        keep many busy, give their number as the method's option `batch_size` too.
+        Who evaluates the points. A number is that many processes; -1 is one a core. They share a
+        batch, and the next begins when the slowest has finished.
+    asynchronous : bool or int
+        Give each worker a new point as soon as it is free. A number says how many evaluations to
+        keep running; True is as many as `workers`. The points then depend on the order in which
+        the results come.
     callback : callable, optional
-        Called with the `Result` so far after each batch. Returning True stops the run.
+        Called with the `Result` so far after each batch, or each evaluation if `asynchronous`.
+        Returning True stops the run.
     progress : bool
         Show a progress bar on standard error.
     checkpoint : path, optional

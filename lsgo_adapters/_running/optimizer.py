@@ -1,5 +1,6 @@
 """The ask-and-tell interface, for a caller who evaluates the points."""
 
+import numbers
 import os
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -8,16 +9,20 @@ from numpy.typing import ArrayLike
 
 from .._algorithms.registry import lookup
 from .._problem.reader import Reader
+from .._problem.values import parse_value
+from .._search.dispatch import Dispatch
 from .._search.run import Run
 from .._support.types import Floats
+from .asynchronous import first_width, parse_asynchronous
 from .start import describe, start
 
 
 class Optimizer:
     """A run in which the caller evaluates the points. Make one with `optimizer`.
 
-    It can be pickled or deep-copied at any moment, between `ask` and `tell` too, and the copy
-    goes on exactly as the original would.
+    Take batches with `ask` and `tell`, or single points with `ask_one` and `tell_one`. It can be
+    pickled or deep-copied at any moment, also while points are out, and the copy goes on exactly
+    as the original would.
     """
 
     def __init__(self, run: Run, reader: Reader) -> None:
@@ -45,8 +50,9 @@ class Optimizer:
         Raises
         ------
         RuntimeError
-            If the run is `done`.
+            If the run is `done`, or `ask_one` has been called.
         """
+        self._require_batches()
         if self._run.done:
             raise RuntimeError(f"The run is done. {self._run.result().message}")
         return self._run.ask()
@@ -61,9 +67,66 @@ class Optimizer:
             `outputs`; NaN where an evaluation failed. If they are refused, nothing has changed
             and `tell` can be called again.
         """
+        self._require_batches()
         if not self._reader.is_plain and self._run.is_waiting:
             values = self._reader.rows(self._run.ask(), values)
         self._run.tell(values)
+
+    def ask_one(self) -> tuple[int, Floats] | None:
+        """Return a point for a free worker at once, however many are out.
+
+        Returns
+        -------
+        (ticket, point) or None
+            A number to give to `tell_one`, and an array of shape (D,) that is the caller's. None
+            when the whole budget has been handed out, or the run is `done`.
+
+        Examples
+        --------
+        >>> import lsgo_adapters as lsgo
+        >>> opt = lsgo.optimizer("auto", [(-5, 5)] * 3, budget=100, seed=1, asynchronous=2)
+        >>> (first, x), (second, y) = opt.ask_one(), opt.ask_one()
+        >>> opt.tell_one(second, y @ y)
+        >>> opt.result().nfev, list(opt.running) == [first]
+        (1, True)
+        """
+        return Dispatch.of(self._run).ask()
+
+    def tell_one(self, ticket: int, value: Any) -> None:
+        """Give the value of a point that `ask_one` returned. Values may come in any order.
+
+        Parameters
+        ----------
+        ticket : int
+            The one that came with the point. It is good once.
+        value
+            What an objective would return, or NaN if the evaluation failed. If it is refused,
+            nothing has changed. Any constraints are called here.
+
+        Raises
+        ------
+        ValueError
+            If no point is out under that ticket.
+        """
+        dispatch = self._run.dispatch
+        is_whole = isinstance(ticket, numbers.Integral) and not isinstance(ticket, bool)
+        if not (is_whole and dispatch is not None and ticket in dispatch.running):
+            raise ValueError(
+                f"No point is out under the ticket {ticket!r:.80}: ask_one has not given it, or "
+                "its value has been told already."
+            )
+        reader, point = self._reader, dispatch.point(ticket)
+        dispatch.tell(ticket, parse_value(value) if reader.is_plain else reader.one(point, value))
+
+    @property
+    def running(self) -> dict[int, Floats]:
+        """The points that `ask_one` has given and that have no value yet, by their tickets."""
+        dispatch = self._run.dispatch
+        return {} if dispatch is None else {key: dispatch.point(key) for key in dispatch.running}
+
+    def _require_batches(self) -> None:
+        if self._run.dispatch is not None:
+            raise RuntimeError("This optimizer has begun with ask_one: go on with it and tell_one.")
 
     def result(self) -> Any:
         """Return the `Result` so far, or with several objectives in `outputs`, the `Front`."""
@@ -94,6 +157,7 @@ def optimizer(
     maximize: bool = False,
     jac: bool | Callable[..., Any] | None = None,
     size: int | None = None,
+    asynchronous: int | None = None,
     evaluated: Any = None,
     log: str | os.PathLike[str] | None = None,
 ) -> Optimizer:
@@ -109,6 +173,9 @@ def optimizer(
         As for `minimize`. The log gains its rows at each `tell`.
     size
         As for `pareto`, whose points it asks for if `outputs` has several objectives.
+    asynchronous : int, optional
+        How many points you mean to have out at once through `ask_one`. The method then takes its
+        asynchronous form, if it has one.
 
     Returns
     -------
@@ -124,7 +191,7 @@ def optimizer(
     >>> opt.result().nfev
     1000
     """
-    chosen = lookup(method)
+    chosen, width = lookup(method), first_width(parse_asynchronous(asynchronous), None)
     problem, earlier = describe(
         *(bounds, x0, evaluated, log),
         scale=scale,
@@ -137,5 +204,7 @@ def optimizer(
         jac=jac,
         size=size,
     )
-    run = start(chosen, problem, budget, seed, options, evaluated=earlier, log=log)
+    run = start(
+        chosen, problem, budget, seed, options, evaluated=earlier, log=log, asynchronous=width
+    )
     return Optimizer(run, problem.reader)

@@ -37,6 +37,7 @@ def pareto(
     max_time: float | None = None,
     timeout: float | None = None,
     workers: Any = 1,
+    asynchronous: bool | int = False,
     callback: Callable[[Front], Any] | None = None,
     progress: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -67,7 +68,7 @@ def pareto(
         Called with the `Front` so far after each batch. Returning True stops the run.
     x0, scale, integrality, logarithmic, constraints, constraint_tol, evaluated, args, options
         As for `minimize`.
-    max_time, timeout, workers, progress, checkpoint, log
+    max_time, timeout, workers, asynchronous, progress, checkpoint, log
         As for `minimize`.
 
     Returns

@@ -15,7 +15,7 @@ from .._support.plain import to_plain
 
 _OTHERS = (
     *("x0", "scale", "integrality", "logarithmic", "constraints", "constraint_tol"),
-    *("outputs", "output_names", "jac", "evaluated", "size"),
+    *("outputs", "output_names", "jac", "evaluated", "asynchronous", "size"),
 )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from .._algorithms.registry import lookup
 from .._problem.objective import Objective
 from .._search.log import Log
+from .asynchronous import AsynchronousLoop, first_width, parse_asynchronous
 from .earlier import is_own_log
 from .loop import Limits, Loop, Observer
 from .resume import resume
@@ -34,6 +35,7 @@ def solve(
     max_time: float | None = None,
     timeout: float | None = None,
     workers: Any = 1,
+    asynchronous: bool | int = False,
     callback: Callable[[Any], Any] | None = None,
     progress: bool = False,
     checkpoint: Any = None,
@@ -49,15 +51,23 @@ def solve(
     objective = Objective(f, vectorized, args, problem)
     objective.is_timed = log is not None
     sign = 1.0 if problem.outputs is None else problem.outputs.signs.item(0)
-    loop = Loop(objective, Limits(target, max_time, sign), callback)
+    limits, asynchronous = Limits(target, max_time, sign), parse_asynchronous(asynchronous)
+    loop = Loop(objective, limits, callback)
+    if asynchronous:
+        loop = AsynchronousLoop(objective, limits, callback, asynchronous)
     chosen = lookup(method)
     # Building a search may draw from a generator, and a checkpoint names it by its first state.
     first_seed = seed if checkpoint is None else copy.deepcopy(seed)
-    run = fresh = start(chosen, problem, budget, seed, options, evaluated=earlier)
-    run.stop_when_settled(tol)
     observers: list[Observer] = []
     with contextlib.ExitStack() as stack:
-        pool = stack.enter_context(open_workers(workers, objective, timeout))
+        pool = stack.enter_context(
+            open_workers(workers, objective, timeout, asynchronous=bool(asynchronous))
+        )
+        width = first_width(asynchronous, pool)
+        run = fresh = start(
+            chosen, problem, budget, seed, options, evaluated=earlier, asynchronous=width
+        )
+        run.stop_when_settled(tol)
         if log is not None:
             run.log = Log(log, problem, run.budget)
         if checkpoint is not None:
@@ -66,6 +76,8 @@ def solve(
             settings = {
                 "problem": getattr(f, "name", None) if hasattr(f, "optimum_value") else None
             }
+            if asynchronous:
+                settings["asynchronous"] = True
             if is_own_log(evaluated, log):
                 settings["evaluated"] = "log"
             elif earlier is not None:

@@ -51,9 +51,12 @@ def start(
     evaluated: Any = None,
     log: Any = None,
     open_ended: bool = False,
+    asynchronous: int | None = None,
 ) -> Run:
     """Give a run that has evaluated nothing yet. `evaluated` may have been read already."""
-    run = method.start(problem, budget, seed, options=options, open_ended=open_ended)
+    run = method.start(
+        problem, budget, seed, options=options, open_ended=open_ended, asynchronous=asynchronous
+    )
     if problem.x0 is not None and len(problem.x0) > run.budget:
         warnings.warn(
             f"x0 has {len(problem.x0):,} rows, and each costs an evaluation, so the budget of "

@@ -57,6 +57,8 @@ class Log:
         # Resolved now, as an objective may change the working directory.
         self.path = Path(path).expanduser().resolve()
         self.number, self.ahead = 0, dict[bytes, list[Evaluations]]()
+        self.order: list[bytes] = []
+        """The keys of `ahead` as the file has them, with repeats."""
         self._reader, columns = Reader(problem.outputs), problem.columns
         self._variables = labels(problem.names, problem.box.dimension)
         self._outputs = problem.output_labels
@@ -224,6 +226,7 @@ class Log:
                 if is_ahead:
                     point, told = self._parse(line)
                     self.ahead.setdefault(point.tobytes(), []).append(told)
+                    self.order.append(point.tobytes())
                 is_ahead |= (
                     is_ours and number == known and self._checksum == self._checksum_of(line)
                 )
@@ -284,6 +287,8 @@ class Log:
                 del waiting[index]
                 if not waiting:
                     del self.ahead[key]
+                if not self.ahead:
+                    self.order = []
                 return True
         return False
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._problem.box import Box
-from .._problem.evaluations import FAILED, Columns, Evaluations, Told
+from .._problem.evaluations import FAILED, Columns, Evaluations, One, Told
 from .._problem.ranking import Ranking
 from .._support.types import Floats, Indices
 from .lens import Lens
 
-__all__ = ["FAILED", "Evaluate", "Measurement", "Pieces", "Search", "Task"]
+__all__ = ["FAILED", "Evaluate", "Extra", "Measurement", "Pieces", "Search", "Task"]
 
 _ONE_VALUE = Columns()
 
@@ -72,6 +72,16 @@ class Measurement(NamedTuple):
     standard_error: float
 
 
+class Extra(NamedTuple):
+    """A point that goes out by itself, beside a search's batch."""
+
+    point: Floats
+    tag: Any
+    """Whatever the search needs to know when the value comes."""
+    is_awaited: bool = False
+    """Whether some of the search's work stands still until then."""
+
+
 class Search(ABC):
     """Plain state that proposes points and learns from their values, to minimise them.
 
@@ -123,6 +133,13 @@ class Search(ABC):
     def adopt_record(self, point: Floats, told: Evaluations) -> None:
         """The same for `adopt`, with a record of one row."""
         self.adopt(point, told.values.item())
+
+    def ask_extra(self, width: int) -> Extra | None:
+        """Give one more point at any moment, if it has one. About `width` are out at a time."""
+        return None
+
+    def tell_extra(self, extra: Extra, one: One) -> None:  # noqa: B027
+        """Take such a point's value or record. They come in any order, and some never do."""
 
     def forget(self) -> None:  # noqa: B027
         """Stop trusting remembered values, as variables outside this search have moved.

@@ -58,6 +58,13 @@ class Run:
     variables: Variables | None
     """None for real numbers in a plain box."""
     columns: Columns
+    width: int | None = None
+    """How many points its search was built to have out at once, if the run is asynchronous."""
+    dispatch: Any = None
+    """What hands its points out singly, once that has begun: see `Dispatch.of`."""
+    spare_points = 0
+    """The evaluations that the search had no point for."""
+    rng: np.random.Generator | None = None
 
     def __init__(
         self,
@@ -100,10 +107,11 @@ class Run:
         self._batch: Pieces | None = None
         self._tol: float | None = None
         self._review_at = math.inf
+        self.rng = generator(seed)
         task = Task(
             frame.inner,
             self.budget,
-            generator(seed),
+            self.rng,
             frame.free,
             self.box.dimension,
             self.columns,
@@ -134,6 +142,11 @@ class Run:
     def is_waiting(self) -> bool:
         """Whether points have been asked for, and not told."""
         return self._asked is not None
+
+    @property
+    def is_starting(self) -> bool:
+        """Whether `x0` is still being evaluated."""
+        return self._starting
 
     @property
     def best_point(self) -> Floats:
@@ -219,7 +232,7 @@ class Run:
             self.log.write(rows(new), told[new])
         self.record(rows, told)
         self.arrived.clear()
-        self._advance(batch, self._inward(told))
+        self._advance(batch, self.inward(told))
 
     def tell_one(self, one: One) -> None:
         """Do as `tell([one], 1)`, faster: many methods ask for one point at a time."""
@@ -239,6 +252,11 @@ class Run:
         else:
             self.tell(Evaluations.of(one), 1)
 
+    def advance(self, told: Told) -> None:
+        """Tell the search the asked points' evaluations: recorded already, and `inward`."""
+        assert self._batch is not None
+        self._advance(self._batch, told)
+
     def record(self, rows: Rows, told: Evaluations, is_paid: bool = True) -> None:
         """The one way in for evaluations, be they fresh, earlier or a host's own."""
         self.archive.record(rows, told, self.nfev, is_paid)
@@ -256,7 +274,7 @@ class Run:
 
     def suggest(self, point: Floats, one: Evaluations) -> None:
         """Hand the search a point of the box, and record nothing."""
-        self._adopted += zip(self.frame.inward(point[np.newaxis]), self._inward(one), strict=True)
+        self._adopted += zip(self.frame.inward(point[np.newaxis]), self.inward(one), strict=True)
 
     def take_earlier(self, points: Floats, told: Evaluations) -> None:
         """Before the first `ask`, take different points of the box that need no evaluation."""
@@ -266,7 +284,7 @@ class Run:
         if not inner.shape[1]:
             return
         best = self.archive.ranking.order(told)[0]
-        self.search = recall = Recall(self.search, inner, self._inward(told))
+        self.search = recall = Recall(self.search, inner, self.inward(told))
         if self._starting and self._batch is not None:
             starts = self._batch.points[[not recall.knows(x) for x in self._batch.points]]
             self._starting, self._batch = len(starts) > 0, Pieces(starts) if len(starts) else None
@@ -319,6 +337,8 @@ class Run:
         details = dict(self.search.details())
         if (measured := self.search.measured()) is not None:
             details["estimate"] = measured._replace(x=self.frame.outward(measured.x))._asdict()
+        if self.spare_points:
+            details["spare_points"] = self.spare_points
         sentences = [self._state(run.nfev), details.get("note"), *self.remarks]
         if self.columns.is_constrained and run.casualties.failures == run.nfev > 0:
             sentences.append("An evaluation fails if a constraint gives NaN or None, too.")
@@ -339,7 +359,7 @@ class Run:
     def _rows_of(self, asked: Floats) -> Rows:
         return lambda rows: self.frame.outward(asked[rows])
 
-    def _inward(self, told: Evaluations) -> Told:
+    def inward(self, told: Evaluations) -> Told:
         """What the search is told: values, or a whole record in its own variables."""
         if self._is_plain:
             return told.values
@@ -358,7 +378,7 @@ class Run:
             order = self.archive.ranking.order(told)
             order = order[~told.failed[order]][: max(_MOST_ADOPTED, 20 * self.box.dimension)]
             points, told = points[order], told[order]
-        self._adopted += zip(self.frame.inward(points), self._inward(told), strict=True)
+        self._adopted += zip(self.frame.inward(points), self.inward(told), strict=True)
 
     def _advance(self, batch: Pieces, told: Told) -> None:
         self._asked = None

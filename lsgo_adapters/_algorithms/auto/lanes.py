@@ -52,13 +52,16 @@ class Merger:
     blocks are put into the incumbent together, and that point is evaluated.
     """
 
+    taken: int | None = None
+    """How many of those that wait are in the merged point."""
+
     def __init__(self, best: Incumbent) -> None:
         self.best = best
         self.waiting: list[Lane] = []
         self.merged: Lane | None = None
 
     def add(self, lane: Lane) -> None:
-        if lane.turn.variables is None or lane.base == self.best.value:
+        if lane.turn.variables is None or (lane.base == self.best.value and not self.merged):
             self.best.offer(lane.turn.best.point, lane.turn.best.value)
         elif lane.gain:
             self.waiting.append(lane)
@@ -68,7 +71,10 @@ class Merger:
         return any(lane.label[0] == part for lane in self.waiting)
 
     def begin(self) -> Lane:
-        point = self.best.point.copy()
+        """The lane of the merged point: a new one, unless one is being evaluated."""
+        if self.merged is not None:
+            return self.merged
+        point, self.taken = self.best.point.copy(), len(self.waiting)
         for lane in sorted(self.waiting, key=lambda lane: lane.gain):
             point[lane.turn.variables] = lane.turn.best.point[lane.turn.variables]
         self.merged = Lane(Turn(Evaluate(point), Incumbent(point), 1), ("all", "merge"), -np.inf)
@@ -76,9 +82,10 @@ class Merger:
 
     def end(self) -> None:
         """Take the merged point, if one has just been evaluated."""
-        if self.merged is None:
+        if self.merged is None or not self.merged.turn.finished:
             return
+        taken = self.waiting[: self.taken]
         # Where blocks overlap, one alone may be better than all together.
-        for lane in [self.merged, *self.waiting]:
+        for lane in [self.merged, *taken]:
             self.best.offer(lane.turn.best.point, lane.turn.best.value)
-        self.waiting, self.merged = [], None
+        self.waiting, self.merged = self.waiting[len(taken) :], None

@@ -90,7 +90,10 @@ class Auto(Search):
 
     def tell_record(self, told: Evaluations) -> None:
         self.tell(told)
-        # Residuals that are too many, and a gradient that is wrong, stop coming.
+        self._follow_columns(told)
+
+    def _follow_columns(self, told: Evaluations) -> None:
+        """Residuals that are too many, and a gradient that is wrong, stop coming."""
         columns = self.task.columns
         has = told.residuals is not None, told.gradients is not None
         if has != (columns.has_residuals, columns.has_gradients) and not told.failed.all():
@@ -106,8 +109,15 @@ class Auto(Search):
             count, before = len(lane.rows), lane.gain
             lane.give(told if count == len(told) else told[first : first + count])
             first += count
-            spent, gain = self.ledger.get(lane.label, (0, 0.0))
-            self.ledger[lane.label] = spent + count, gain + lane.gain - before
+            self._account(lane.label, count, lane.gain - before)
+        self._settle()
+
+    def _account(self, label: tuple[str, str], evaluations: int, gain: float) -> None:
+        spent, gained = self.ledger.get(label, (0, 0.0))
+        self.ledger[label] = spent + evaluations, gained + gain
+
+    def _settle(self) -> None:
+        """Take in the turns that have ended."""
         self.track.merger.end()
         if self.measuring is not None and self.measuring.turn.finished:
             self._end_measuring(self.measuring)

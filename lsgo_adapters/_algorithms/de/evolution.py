@@ -45,6 +45,18 @@ class Evolution(PopulationSearch):
 
     def propose(self) -> Floats:
         self.plan()
+        self.build_trials(0, len(self.values))
+        return self.trials
+
+    def learn(self, values: Floats) -> None:
+        self.select(values, 0)
+        self.adapt(self.gains, self.scales, self.rates)
+
+    def adapt(self, gains: Floats, scales: Floats, rates: Floats) -> None:
+        """Learn from what a generation's trials gained, and the parameters that made them."""
+
+    def build_trials(self, first: int, end: int) -> None:
+        """Write the planned trials of some members into `trials`."""
         _build_trials(
             self.stream,
             self.population,
@@ -55,10 +67,12 @@ class Evolution(PopulationSearch):
             self.task.box.low,
             self.task.box.high,
             self.trials,
+            first,
+            end,
         )
-        return self.trials
 
-    def learn(self, values: Floats) -> None:
+    def select(self, values: Floats, first: int) -> None:
+        """Take the values of the trials of some members, from `first` on."""
         self.archived = _select(
             self.stream,
             self.population,
@@ -68,6 +82,7 @@ class Evolution(PopulationSearch):
             self.archive,
             self.archived,
             self.gains,
+            first,
         )
 
     def grow(self, size: int) -> None:
@@ -105,10 +120,12 @@ def _build_trials(
     low: Floats,
     high: Floats,
     trials: Floats,
+    first: int,
+    end: int,
 ) -> None:
     """Mutate, repair and cross over, in one pass through each trial."""
     size, dimension = population.shape
-    for member in range(size):
+    for member in range(first, end):
         parent, trial = population[member], trials[member]
         a = population[donors[member, 0]]
         b = population[donors[member, 1]]
@@ -138,11 +155,12 @@ def _select(
     archive: Floats,
     archived: int,
     gains: Floats,
+    first: int,
 ) -> int:
     """Let each trial that is no worse replace its parent. Returns the archive's new length."""
-    size, dimension = population.shape
-    for member in range(size):
-        before, after = values[member], trial_values[member]
+    dimension = population.shape[1]
+    for member in range(first, first + len(trial_values)):
+        before, after = values[member], trial_values[member - first]
         gains[member] = 0.0
         if after < before:
             gains[member] = before - after if before < FAILED else UNMEASURED

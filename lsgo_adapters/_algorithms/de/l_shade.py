@@ -60,8 +60,8 @@ class LSHADE(SuccessHistory):
         by_budget, by_memory = task.budget // 100, max(100, 2**20 // dimension)
         return max(18, min(self.published_size(dimension), by_budget, by_memory))
 
-    def learn(self, values: Floats) -> None:
-        super().learn(values)
+    def adapt(self, gains: Floats, scales: Floats, rates: Floats) -> None:
+        super().adapt(gains, scales, rates)
         size = round(self.first_size + (self.final_size - self.first_size) * self.progress)
         if size < len(self.values):
             self.shrink(size)

@@ -69,9 +69,8 @@ class SuccessHistory(Evolution):
             *self.rules,
         )
 
-    def learn(self, values: Floats) -> None:
-        super().learn(values)
-        scale, mean_rate, lehmer_rate = _successful_means(self.gains, self.scales, self.rates)
+    def adapt(self, gains: Floats, scales: Floats, rates: Floats) -> None:
+        scale, mean_rate, lehmer_rate = _successful_means(gains, scales, rates)
         if scale > 0:
             self.remember(scale, mean_rate, lehmer_rate)
             self.cell = (self.cell + 1) % len(self.scale_memory)

@@ -29,6 +29,9 @@ class Gaussian(Search):
 
     mirrored = False
     """Whether the second half of each generation is the first half's mirror image."""
+    normals: Floats
+    steps: Floats
+    """The rows that `sample` gave for the generation that is to be told."""
 
     def __init__(self, task: Task, mean: Floats, step: float, population: int) -> None:
         self.box, self.width, self.stream = task.box, task.box.width, new_stream(task.rng)

@@ -1,4 +1,4 @@
-"""Evaluating a batch with what a user passes as `workers`."""
+"""Evaluating points with what a user passes as `workers`."""
 
 import concurrent.futures
 import contextlib
@@ -10,8 +10,10 @@ from typing import Any
 
 from ..._problem.objective import Objective
 from ..._problem.program import Program, parse_timeout
+from .cluster import Cluster
 from .cores import available_cores
 from .forking import forks
+from .here import Here
 from .pools import Executor, Job, Map, PoolExecutor
 from .processes import Processes
 from .protocol import Workers
@@ -22,9 +24,9 @@ _SECONDS_AFTER_PROGRAM = 2.0
 
 @contextlib.contextmanager
 def open_workers(
-    workers: Any, objective: Objective, timeout: float | None = None
+    workers: Any, objective: Objective, timeout: float | None = None, *, asynchronous: bool = False
 ) -> Iterator[Workers | None]:
-    """Give what evaluates batches, or None for this process. What it starts, it also ends."""
+    """Give what evaluates points, or None for batches in this process. It ends what it starts."""
     timeout = parse_timeout(timeout)
     is_program = isinstance(objective.function, Program)
     if is_program and timeout is not None:
@@ -35,9 +37,11 @@ def open_workers(
     count = _process_count(workers)
     # Only a worker can be ended, and only a worker's programs end with a run that is killed.
     if count == 1 and timeout is None and not (is_program and forks()):
-        yield None
+        yield Here(objective) if asynchronous else None
     elif count:
-        with contextlib.closing(Processes(objective, count, timeout)) as processes:
+        with contextlib.closing(
+            Processes(objective, count, timeout, singly=asynchronous)
+        ) as processes:
             yield processes
     elif timeout is not None:
         raise ValueError(
@@ -46,20 +50,24 @@ def open_workers(
             "lsgo.Program, which takes a timeout of its own on any pool."
         )
     elif hasattr(workers, "get_executor"):
-        # A Dask client: the objective becomes one task's result, which the cluster passes round.
-        shared = workers.submit(Job(objective).itself, pure=False)
-        try:
-            threads = sum(workers.nthreads().values())
-            yield Executor(workers.get_executor(pure=False), shared, objective, threads)
-        finally:
-            shared.release()
-    elif hasattr(workers, "submit"):
-        yield Executor(workers, Job(objective), objective, getattr(workers, "_max_workers", None))
-    elif objective.is_timed and (pool := _pool_behind(workers)) is not None:
-        # A map gives no result before all those ahead of it, and the log must not wait.
-        yield Executor(pool, Job(objective), objective, None)
+        with contextlib.closing(Cluster(workers, objective)) as cluster:
+            yield cluster
     else:
-        yield Map(getattr(workers, "map", workers), objective)
+        yield _users_pool(workers, objective, asynchronous)
+
+
+def _users_pool(workers: Any, objective: Objective, asynchronous: bool) -> Workers:
+    pool = workers if hasattr(workers, "submit") else _pool_behind(workers)
+    size = getattr(pool, "_max_workers", None)
+    # A map gives no result before all those ahead of it, and the log must not wait.
+    if pool is workers or (pool is not None and (asynchronous or objective.is_timed)):
+        return Executor(pool, Job(objective), objective, size)
+    if asynchronous:
+        raise ValueError(
+            "asynchronous cannot be honoured with a map, which gives its results in order. Give "
+            "workers a number of processes, an executor, a Pool or a Dask client."
+        )
+    return Map(getattr(workers, "map", workers), objective, size)
 
 
 def _process_count(workers: Any) -> int:

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..._problem.evaluations import Evaluations
+from ..._problem.evaluations import Evaluations, One
 from ..._problem.ranking import Ranking
 from ..._problem.variables import Variables
 from ..._support.types import Floats, Indices
 from ..layers import wrap
-from ..protocol import Search, Task
+from ..protocol import Extra, Search, Task
+from ..steady import Deal
 from .breeding import Breeder, Brood
 from .members import feasible_values
 from .plan import Burst, Plan
@@ -71,6 +72,8 @@ class Pareto(Search):
         """The method's, from the first stint."""
         self._owed = 0.0
         """The evaluations that breeding has earned beside the stint."""
+        self._dealt: tuple[Brood, Deal] | None = None
+        """The brood whose points are going out singly."""
 
     def ask(self) -> Floats:
         self._source = self._choose()
@@ -82,6 +85,40 @@ class Pareto(Search):
 
     def tell_record(self, told: Evaluations) -> None:
         self._take(self._source, self._points, told)
+
+    def ask_extra(self, width: int) -> Extra | None:
+        """A point of the stint, unless it has none or breeding is owed one."""
+        can_breed = self.pool.members.count > 0
+        is_stints = self.stint is not None and not (can_breed and self._owed >= self.tuning.brood)
+        if self._dealt is None:
+            if is_stints and self.stint is not None and (extra := self.stint.ask_extra(width)):
+                return extra
+            if not can_breed:
+                return None
+            brood = self.breeder.breed(min(self.tuning.brood, width))
+            self._dealt, self._owed = (
+                (brood, Deal(brood.points)),
+                max(self._owed - len(brood.points), 0.0),
+            )
+        brood, deal = self._dealt
+        row = deal.next_row()
+        self._dealt = self._dealt if deal.dealt < len(brood.points) else None
+        return Extra(brood.points[row], (brood, (deal, row)), is_awaited=True)
+
+    def tell_extra(self, extra: Extra, one: One) -> None:
+        source, place = extra.tag
+        if isinstance(source, Brood):
+            if (whole := place[0].fill(place[1], one)) is not None:
+                owed = self._owed  # It paid when it went out.
+                self._take(source, source.points, Evaluations.of(whole))
+                self._owed = owed
+            return
+        told, feasible = self._read(Evaluations.of(one))
+        self.spent += 1
+        self.ledger[source.kind] = self.ledger.get(source.kind, 0) + 1
+        self._owed += self.tuning.beside * (self.pool.members.count > 0)
+        if source.tell_extra(extra, told, feasible):
+            self.pool.members.offer(extra.point[None], feasible)
 
     def adopt_record(self, point: Floats, told: Evaluations) -> None:
         if not told.failed.item():

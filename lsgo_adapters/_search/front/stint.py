@@ -9,7 +9,7 @@ from ..._problem.evaluations import Evaluations
 from ..._support.memory import rows_per_piece
 from ..._support.types import Floats
 from ..compose import _embed
-from ..protocol import Pieces, Search
+from ..protocol import Extra, Pieces, Search
 from .plan import Order
 from .tuning import Tuning
 
@@ -49,12 +49,7 @@ class Stint:
         if not self.spent and free is not None:
             # Without the levers there is no conflict, so the weights can even out the gains.
             self.goal = self.goal.levelled(told.objectives[0])
-        values = self.goal(told.objectives)
-        scores = np.where(np.isnan(feasible[:, 0]), np.inf, values)
-        row = int(scores.argmin())
-        if scores[row] < self.value:
-            self.best, self.value = self._points[row].copy(), scores.item(row)
-        told = replace(told, objectives=values[:, None])
+        row, told = self._rate(self._points, told, feasible)
         if not self.spent:
             self.search.adopt_record(start if free is None else start[free], told)
         elif self._batch is None:
@@ -62,13 +57,36 @@ class Stint:
         elif self._batch.fill(told):
             whole, self._batch = self._batch.values, None
             self.search.tell_record(whole)
-        self.spent += len(values)
+        self.spent += len(told)
         if self.search.finding_groups:
             self._trail.clear()
         self._trail.append((self.spent, self.value))
         while len(self._trail) > 1 and self._trail[1][0] <= self.spent - self._window:
             self._trail.popleft()
         return row
+
+    def ask_extra(self, width: int) -> Extra | None:
+        if not self.spent or (inner := self.search.ask_extra(width)) is None:
+            return None
+        start, free = self.order.start, self.order.free
+        point = inner.point if free is None else _embed(inner.point[None], start, free)[0]
+        return Extra(point, (self, inner), inner.is_awaited)
+
+    def tell_extra(self, extra: Extra, told: Evaluations, feasible: Floats) -> bool:
+        """Returns whether the point is its best."""
+        before = self.value
+        self.search.tell_extra(extra.tag[1], self._rate(extra.point[None], told, feasible)[1])
+        self.spent += 1
+        return self.value < before
+
+    def _rate(self, points: Floats, told: Evaluations, feasible: Floats) -> tuple[int, Evaluations]:
+        """Keep the best point. Returns its row, and the record with the goal's values."""
+        values = self.goal(told.objectives)
+        scores = np.where(np.isnan(feasible[:, 0]), np.inf, values)
+        row = int(scores.argmin())
+        if scores[row] < self.value:
+            self.best, self.value = points[row].copy(), scores.item(row)
+        return row, replace(told, objectives=values[:, None])
 
     def is_over(self, ideal: Floats | None, left: float) -> bool:
         """Decide whether to stop, from the best objectives known and the evaluations left."""

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._problem.evaluations import Evaluations, Told
+from ..._problem.evaluations import Evaluations, One, Told
 from ..._problem.variables import Variables
 from ..._support.types import Floats
 from ..layers.layer import Layer
 from ..layers.memo import Memo
-from ..protocol import Search
+from ..protocol import Extra, Search
 
 _PATIENCE = 30
 """After so many batches with no new point, repeats are evaluated."""
@@ -35,6 +35,13 @@ class Unrepeated(Layer):
     def tell_record(self, told: Evaluations) -> None:
         self._pass_on(told)
         self.finished = self.memo.is_trusted and len(self.memo) >= self._size
+
+    def known(self, point: Floats) -> One | None:
+        return self.memo.get(point)
+
+    def tell_extra(self, extra: Extra, one: One) -> None:
+        self.memo.add(extra.point, one)
+        self.search.tell_extra(extra, one)
 
     def adopt_record(self, point: Floats, told: Evaluations) -> None:
         self.memo.keep(point, told)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..._problem.chart import Chart
-from ..._problem.evaluations import Evaluations
+from ..._problem.evaluations import Evaluations, One
 from ..._problem.variables import Variables
 from ..._support.memory import fits_in_memory
 from ..._support.types import Floats
-from ..protocol import Search, Task
+from ..protocol import Extra, Search, Task
 from .gradient_check import GradientCheck
 from .layer import Layer
 
@@ -56,6 +56,10 @@ class Audit(Layer):
         if check.fault is not None:
             self._due = []
             self._withhold(check.fault, check.columns)
+
+    def tell_extra(self, extra: Extra, one: One) -> None:
+        self.spent += 1
+        self.search.tell_extra(extra, self._passed(extra.point[None], Evaluations.of(one)))
 
     def adopt_record(self, point: Floats, told: Evaluations) -> None:
         self.search.adopt_record(point, self._passed(point[None], told))

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._problem.chart import Chart
-from ..._problem.evaluations import Evaluations
+from ..._problem.evaluations import Evaluations, One
 from ..._problem.ranking import Ranking
 from ..._problem.variables import Variables
 from ..._support.types import Floats
-from ..protocol import FAILED, Measurement, Search, Task
+from ..protocol import FAILED, Extra, Measurement, Search, Task
 from .descent import Descent
 from .layer import Layer
 from .merit import Merit
@@ -126,6 +126,14 @@ class Lagrangian(Layer):
             self.search.tell_record(merit_record(self.merit, told, table, merits))
         else:
             self.search.tell(self._rate(self._points, table))
+
+    def tell_extra(self, extra: Extra, one: One) -> None:
+        points, told = extra.point[None], Evaluations.of(one)
+        table = self._take(points, told)
+        merits, self.spent = self._rate(points, table), self.spent + 1
+        has_more = self.uses and (told.residuals is not None or told.gradients is not None)
+        one = merit_record(self.merit, told, table, merits) if has_more else merits.item()
+        self.search.tell_extra(extra, one)
 
     def adopt(self, point: Floats, value: float) -> None:
         self.adopt_record(point, Evaluations.of(value))

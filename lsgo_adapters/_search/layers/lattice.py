@@ -7,7 +7,7 @@ import numpy as np
 from ..._problem.evaluations import Evaluations, One, Told
 from ..._problem.variables import Variables
 from ..._support.types import Floats
-from ..protocol import FAILED, Search, Task
+from ..protocol import FAILED, Extra, Search, Task
 from .lagrangian import Lagrangian
 from .layer import Layer
 from .memo import Memo
@@ -57,6 +57,17 @@ class Lattice(Layer):
 
     def tell_record(self, told: Evaluations) -> None:
         self._take(told)
+
+    def known(self, point: Floats) -> One | None:
+        known = self.memo.get(point)
+        self._credit += known is not None
+        return known
+
+    def tell_extra(self, extra: Extra, one: One) -> None:
+        self.memo.add(extra.point, one)
+        self._credit += self._share
+        self._offer(extra.point[None], [one])
+        self.search.tell_extra(extra, one)
 
     def adopt(self, point: Floats, value: One) -> None:
         self.memo.keep(point, value)

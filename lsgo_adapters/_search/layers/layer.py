@@ -2,8 +2,12 @@
 
 from typing import Any
 
+from ..._problem.evaluations import One
 from ..._support.types import Floats
-from ..protocol import Measurement, Search
+from ..protocol import Extra, Measurement, Search
+
+_MOST_ANSWERED = 20
+"""After so many known points in a row, the search is taken to have no new one."""
 
 
 class Layer(Search):
@@ -26,6 +30,22 @@ class Layer(Search):
 
     def tell(self, values: Floats) -> None:
         self.search.tell(values)
+
+    def ask_extra(self, width: int) -> Extra | None:
+        for _ in range(_MOST_ANSWERED):
+            extra = self.search.ask_extra(width)
+            if extra is None or (known := self.known(extra.point)) is None:
+                return extra
+            self.search.tell_extra(extra, known)
+            self.search.charge(-1)
+        return None
+
+    def tell_extra(self, extra: Extra, one: One) -> None:
+        self.search.tell_extra(extra, one)
+
+    def known(self, point: Floats) -> One | None:
+        """An evaluation that spares an extra point its own."""
+        return None
 
     def adopt(self, point: Floats, value: float) -> None:
         self.search.adopt(point, value)

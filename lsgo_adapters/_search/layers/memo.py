@@ -32,6 +32,17 @@ class Memo:
     def keep(self, point: Floats, value: One) -> None:
         self._values[key_of(point)] = value
 
+    def get(self, point: Floats) -> One | None:
+        return self._values.get(key_of(point)) if self.is_trusted else None
+
+    def add(self, point: Floats, value: One) -> None:
+        """Take the value of a point that was evaluated, known or not."""
+        self._add(key_of(point), value)
+
+    def _add(self, key: bytes, value: One) -> None:
+        if (first := self._values.setdefault(key, value)) is not value and _differ(first, value):
+            self.is_trusted = False
+
     def look_up(self, points: Floats, anew: bool) -> list[int]:
         """The rows that have to be evaluated: all of them if `anew`. `complete` must follow."""
         self._keys = [key_of(point) for point in points]
@@ -53,10 +64,7 @@ class Memo:
         ones = paid if isinstance(paid, Evaluations) else paid.tolist()
         known, fresh = self._values, dict(zip(self._unknown, ones, strict=True))
         for row, value in fresh.items():
-            if (first := known.setdefault(self._keys[row], value)) is not value and _differ(
-                first, value
-            ):
-                self.is_trusted = False
+            self._add(self._keys[row], value)
         values = [fresh[row] if row in fresh else known[key] for row, key in enumerate(self._keys)]
         size = _NUMBERS_AN_ENTRY
         if isinstance(values[0], Evaluations):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._problem.evaluations import Evaluations, Told
+from ..._problem.evaluations import Evaluations, One, Told
 from ..._support.types import Floats
 from ..protocol import Search
 from .layer import Layer
@@ -28,6 +28,10 @@ class Recall(Layer):
 
     def forget_point(self, point: Floats) -> None:
         self._known.pop(key_of(point + 0.0), None)
+
+    def known(self, point: Floats) -> One | None:
+        row = self._known.pop(key_of(point + 0.0), None)
+        return None if row is None else self._told[row]
 
     def ask(self) -> Floats:
         for stale in itertools.count():

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..._problem.chart import Chart
-from ..._problem.evaluations import Evaluations
+from ..._problem.evaluations import Evaluations, One
 from ..._support.types import Floats
 from ..lens import Lens
-from ..protocol import FAILED, Measurement, Search
+from ..protocol import FAILED, Extra, Measurement, Search
+from ..steady import value_of
 from .layer import Layer
 
 _EDGE = 0.9
@@ -58,28 +59,49 @@ class Window(Layer):
     def tell(self, values: Floats) -> None:
         if self._radii is not None:
             return self._take_scouts(values, self._radii)
-        self._watch(values)
+        self._watch(self._points, values)
         self.search.tell(values)
         self._follow_up()
 
     def tell_record(self, told: Evaluations) -> None:
         if self._radii is not None:
             return self._take_scouts(told.values, self._radii)
-        self._watch(told.values)
-        if told.gradients is not None:
-            with np.errstate(over="ignore", invalid="ignore"):
-                rates = self.chart.rates(self._points)[..., np.newaxis, :]
-                told = replace(told, gradients=told.gradients * rates)
-        self.search.tell_record(told)
+        self._watch(self._points, told.values)
+        self.search.tell_record(self._inward(self._points, told))
         self._follow_up()
 
-    def _watch(self, values: Floats) -> None:
+    def ask_extra(self, width: int) -> Extra | None:
+        if (inner := self.search.ask_extra(width)) is None:
+            return None
+        return Extra(self.chart.outward(inner.point), (self.chart, inner), inner.is_awaited)
+
+    def tell_extra(self, extra: Extra, one: One) -> None:
+        (chart, inner), points = extra.tag, extra.point[None]
+        if chart is not self.chart:
+            # Its coordinates are gone, but the point may still be the best.
+            self._has_moved |= self._offer(extra.point, value_of(one))
+            self.search.charge(1)
+            return
+        self._watch(points, np.array([value_of(one)]))
+        is_record = isinstance(one, Evaluations)
+        self.search.tell_extra(
+            inner, self._inward(points, Evaluations.of(one)) if is_record else one
+        )
+
+    def _inward(self, points: Floats, told: Evaluations) -> Evaluations:
+        if told.gradients is None:
+            return told
+        with np.errstate(over="ignore", invalid="ignore"):
+            rates = self.chart.rates(points)[..., np.newaxis, :]
+            return replace(told, gradients=told.gradients * rates)
+
+    def _watch(self, points: Floats, values: Floats) -> None:
         self._until_scouting -= len(values)
         self._since_move += len(values)
         if self._is_movable:
             row = values.argmin()
             self._is_flat = self._is_flat and values.max() == values[row]
-            self._offer(self._points[row], values.item(row))
+            self._offer(points[row], values.item(row))
 
     def _follow_up(self) -> None:
         if self._has_moved and not self.search.busy:

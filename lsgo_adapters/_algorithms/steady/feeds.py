@@ -1,0 +1,81 @@
+"""How a lane of `auto` gives its points singly."""
+
+from collections import deque
+
+import numpy as np
+
+from ..._problem.evaluations import Evaluations, One
+from ..._search.protocol import Extra
+from ..._search.steady import Deal, value_of
+from ..auto.lanes import Lane
+from .evolution import SteadyEvolution
+from .strategy import SteadyStrategy
+
+Stream = SteadyEvolution | SteadyStrategy
+
+
+class BatchFeed:
+    """Deals a lane's batch, and has nothing more until all its values are back."""
+
+    def __init__(self, lane: Lane) -> None:
+        self.lane = lane
+        self.deal: Deal | None = None
+
+    def ask(self) -> Extra | None:
+        self.deal = deal = self.deal or Deal(self.lane.turn.ask())
+        row = deal.next_row()
+        return None if row is None else Extra(deal.points[row].copy(), row, is_awaited=True)
+
+    def tell(self, extra: Extra, one: One) -> None:
+        assert self.deal is not None
+        if (told := self.deal.fill(extra.tag, one)) is not None:
+            self.lane.rows, self.deal = self.deal.points, None
+            turn = self.lane.turn
+            turn.tell_record(told) if isinstance(told, Evaluations) else turn.tell(told)
+
+
+class StreamFeed:
+    """Runs a lane's turn on a population's asynchronous form, which outlasts the turn."""
+
+    def __init__(self, lane: Lane, stream: Stream) -> None:
+        self.lane, self.stream, self.out = lane, stream, 0
+        self._context = lane.turn.best.point.copy()
+        self._latest = deque([self._context], maxlen=stream.size)
+
+    @property
+    def load(self) -> float:
+        """How many generations it has out."""
+        return self.out / self.stream.size
+
+    def ask(self) -> Extra | None:
+        return self.ask_anyway() if self.load < 1 else None
+
+    def ask_anyway(self) -> Extra:
+        self.out += 1
+        extra = self.stream.ask_extra(self.out)
+        point, variables = extra.point, self.lane.turn.variables
+        if variables is not None:
+            point = self._context.copy()
+            point[variables] = extra.point
+        return Extra(point, extra)
+
+    def tell(self, extra: Extra, one: One) -> None:
+        turn = self.lane.turn
+        self.out -= 1
+        self.stream.tell_extra(extra.tag, one)
+        self._latest.append(extra.point)
+        turn.best.offer(extra.point, value_of(one))
+        turn.spent += 1
+        if turn.search.finished or turn.spent >= turn.evaluations:
+            turn.finished, self.lane.rows = True, np.array(self._latest)
+
+    def shares_context(self, lane: Lane) -> bool:
+        """Whether a later turn's values can be ranked with this one's."""
+        if lane.turn.variables is None:
+            return True
+        differs = self._context != lane.turn.best.point
+        differs[lane.turn.variables] = False
+        return not differs.any()
+
+
+Feed = BatchFeed | StreamFeed
