@@ -1,40 +1,46 @@
-"""Tune an outside program on four workers, stop, and go on from the checkpoint."""
+"""Tune an outside program under constraints, keep a log, and start a second run from the log."""
 
+import csv
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import lsgo_adapters as lsgo
 
-# A stand-in for your simulator: the cost of a can of 330 ml. It sometimes crashes or hangs.
+# A stand-in for your simulator: a can's metal, volume and shape. It sometimes crashes or hangs.
 SIMULATOR = """
 import os, sys, time
 radius, height = map(float, sys.stdin)
 with open(os.path.join(os.environ["LSGO_SCRATCH"], "mesh"), "w") as mesh:
     print(radius, height, file=mesh)  # No other evaluation writes to this folder.
-if height < 0.3 * radius:
+if height < 0.5 * radius:
     sys.exit("the mesh folded")
 if height > 8 * radius:
     time.sleep(3600)
 print("solved")
-print(6.283 * radius * (radius + height) + (3.1416 * radius**2 * height - 330) ** 2 / 200)
+print(6.2832 * radius * (radius + height), 3.1416 * radius**2 * height, height / radius)
 """
 
 if __name__ == "__main__":
     simulator = lsgo.Program([sys.executable, "-S", "-c", SIMULATOR])
-    print("Budget  Best value  Radius  Height  Message")
     with tempfile.TemporaryDirectory() as folder:
-        for budget in (10, 30, 90):  # Each call spends only what the last has not.
+        log = Path(folder, "can.csv")
+        # The second run asks for a slimmer can. What the first one paid for is still of use.
+        for slenderness, earlier in ((">= 1", None), (">= 3", log)):
             result = lsgo.minimize(
                 simulator,
-                bounds=[(1, 8), (1, 16)],
-                method="shade",
-                options={"pop_size": 8},
-                budget=budget,
+                bounds={"radius": (1, 8), "height": (1, 16)},
+                outputs={"metal": "min", "volume": ">= 330", "slenderness": slenderness},
+                budget=60,
                 seed=1,
                 workers=4,
                 timeout=1.5,
-                checkpoint=Path(folder, "can.checkpoint"),
+                log=log,
+                evaluated=earlier,
             )
-            radius, height = result.x
-            print(f"{budget:6}  {result.fun:10.1f}  {radius:6.2f}  {height:6.2f}  {result.message}")
+            numbers = dict(zip(result.names, result.x, strict=True)) | result.outputs
+            print(", ".join(f"{name} {value:.2f}" for name, value in numbers.items()))
+            print(f"  {result.message.splitlines()[0]}")
+        with log.open() as file:
+            print("The log:", dict(Counter(row["status"] for row in csv.DictReader(file))))
