@@ -13,6 +13,7 @@ _FLAGS = {
     "call pareto": "repeat --output",
     "for residuals least_squares": "for residuals give --residuals",
     "with outputs=": "with --output",
+    "with outputs.": "with --output.",
     "jac=True": "--jac",
     "as evaluated=": "as --evaluated",
     "as evaluated too": "as --evaluated too",

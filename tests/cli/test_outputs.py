@@ -243,6 +243,11 @@ def test_a_mistake_gets_one_line(line, words):
     assert words in outcome.stderr and outcome.stderr.count("\n") == 1
 
 
+def test_a_start_outside_the_bounds_is_refused_by_name():
+    Path("s.csv").write_text("=height,7\nwidth,1\n")
+    assert "'=height' starts at 7" in command(f"model.py:hill {SMALL} --x0 s.csv").stderr
+
+
 def test_a_program_that_prints_too_few_numbers_gets_its_line_shown():
     outcome = command(f"--command 'echo 1 2' {SMALL} {OUTPUTS}")
     assert outcome.exit_code == 1 and outcome.stderr.endswith("\n  1 2\n")

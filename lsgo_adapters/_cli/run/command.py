@@ -14,6 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from ..._algorithms.registry import DEFAULT_METHOD, lookup
+from ..._problem.program import ProgramError
 from ..._running.minimize import DEFAULT_BUDGET
 from ..._running.signals import catching_sigterm
 from ..._running.solve import solve
@@ -224,6 +225,8 @@ def run(
         began = time.perf_counter()
         with contextlib.redirect_stdout(stdout):
             result, ending = _attempt(partial(attempt, **settings, **rules, **inputs.keywords))
+        if isinstance(ending, ProgramError) and not (as_json or result.success):
+            raise ending  # It says all that the summary would.
         summary = Summary(inputs, settings | {"via": host}, result, time.perf_counter() - began)
         _deliver(summary, as_json, save, plot)
     if isinstance(ending, KeyboardInterrupt):

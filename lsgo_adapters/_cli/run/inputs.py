@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import typer
 
 from ..._problem.outputs import Outputs
 from ..._problem.program import Program
 from ..._problem.user_file import load_object, split_reference
 from ..._support.files.workbook import is_workbook, split_sheet
+from ..._support.types import Floats
 from ..notes import note
 from ..problems import Problem, load_problem
 from .outputs import describe_outputs
@@ -95,6 +97,8 @@ def load_inputs(
         raise ValueError("--arg is for a function in your own file.")
     if start is not None:
         keywords["x0"] = start.point(len(problem.bounds), names)
+        if names:
+            _check_inside(keywords["x0"], names, problem.bounds)
     if constraints:
         keywords["constraints"] = [each for name in constraints for each in _constraints(name)]
     # A start in a file of its own may be replaced by a better one, but a workbook holds more.
@@ -103,6 +107,16 @@ def load_inputs(
     ]
     files = [variables, evaluated, *books, *getattr(source, "files", [])]
     return Inputs(problem, keywords | of_answer, names, files, roles)
+
+
+def _check_inside(start: Floats, names: list[str], bounds: Floats) -> None:
+    """The library would give the variable's number, which the file may not have it at."""
+    rows, (low, high) = np.atleast_2d(start), bounds.T
+    for row, at in np.argwhere(~((rows >= low) & (rows <= high))):
+        raise ValueError(
+            f"--x0: {names[at]!r} starts at {rows[row, at]}, outside its bounds of {low[at]} and "
+            f"{high[at]}."
+        )
 
 
 def _is_given(value: Any) -> bool:
