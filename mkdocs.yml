@@ -50,6 +50,8 @@ nav:
   - Solving:
       - docs/api.md
       - docs/problem.md
+      - docs/constraints.md
+      - docs/outputs.md
       - docs/choosing.md
       - docs/long-runs.md
       - docs/cli.md
@@ -84,6 +86,7 @@ nav:
   - Reference:
       - docs/reference.md
       - docs/formats/runs.md
+      - docs/formats/log.md
       - docs/formats/checkpoint.md
       - docs/formats/decomposition.md
   - Contributing:
