@@ -205,10 +205,12 @@ def test_timeouts_are_counted():
     assert "2 evaluations timed out" in found["message"]
 
 
-def test_workers_bring_a_pointer_to_batch_size():
-    line = f"run model.py:bowl {SMALL} --method mts-ls1 --budget 4 --workers 2"
-    assert "--option batch_size=2" in command(line).stderr
-    assert "Note" not in command(f"{line} --option batch_size=2").stderr
+def test_workers_bring_a_pointer_to_asynchronous_which_keeps_the_budget(folder):
+    line = f"model.py:bowl {SMALL} --method mts-ls1 --budget 9 --workers 2"
+    assert "--asynchronous" in command(f"run {line}").stderr
+    found = report(f"{line} --asynchronous --checkpoint run")
+    assert found["asynchronous"] and found["nfev"] == 9
+    assert "asynchronous" in command(f"run {line} --checkpoint run --quiet").stderr
 
 
 def test_the_convergence_is_drawn(folder, monkeypatch):

@@ -1,7 +1,6 @@
 """The flags of `lsgo run`, and the course of the command."""
 
 import contextlib
-import dataclasses
 import json
 import secrets
 import sys
@@ -118,13 +117,11 @@ def run(
         int | None, _search("--size", "The most points in a front; by default 100.", "N")
     ] = None,
     workers: Annotated[
-        int,
-        _running(
-            "--workers",
-            "Processes that evaluate; -1 for one a core. Fill them with --option batch_size=N.",
-            "N",
-        ),
+        int, _running("--workers", "Processes that evaluate; -1 for one a core.", "N")
     ] = 1,
+    asynchronous: Annotated[
+        bool, _running("--asynchronous", "No worker waits for another. A seed repeats no run.")
+    ] = False,
     timeout: Annotated[
         float | None, _running("--timeout", "End an evaluation after this, as failed.", "SECONDS")
     ] = None,
@@ -150,7 +147,7 @@ def run(
 ) -> None:
     """Optimise a benchmark, a function in your own file, or a program."""
     chosen, options = lookup(method), parse_options(option or [])
-    takes_batches = "batch_size" in dataclasses.asdict(chosen.configure(options))
+    chosen.configure(options)
     host = None if via is None or normalise_name(via) == "native" else normalise_name(via)
     native: dict[str, Any] = {
         "workers": workers,
@@ -158,6 +155,7 @@ def run(
         "checkpoint": checkpoint,
         "tol": tol,
     }
+    native["asynchronous"] = asynchronous
     if host:
         _refuse_in_a_host(command=command, residuals=residuals, jac=jac, **native)
     check_destinations({"--save": save, "--plot": plot, "--checkpoint": checkpoint, "--log": log})
@@ -212,9 +210,8 @@ def run(
             "several": inputs.has_several_objectives,
         }
         attempt = partial(solve, found.objective, inputs.bounds, **kind, **native)
-    if workers != 1 and takes_batches and "batch_size" not in options and not quiet:
-        number = workers if workers > 1 else "N"
-        note(f"--option batch_size={number} keeps the workers busier.")
+    if workers != 1 and not (asynchronous or quiet or "batch_size" in options):
+        note("if evaluations take uneven times, --asynchronous keeps the workers busier.")
     rules: dict[str, Any] = {
         "target": target,
         "max_time": max_time,
@@ -227,7 +224,8 @@ def run(
             result, ending = _attempt(partial(attempt, **settings, **rules, **inputs.keywords))
         if isinstance(ending, ProgramError) and not (as_json or result.success):
             raise ending  # It says all that the summary would.
-        summary = Summary(inputs, settings | {"via": host}, result, time.perf_counter() - began)
+        shown = settings | {"via": host, "asynchronous": asynchronous}
+        summary = Summary(inputs, shown, result, time.perf_counter() - began)
         _deliver(summary, as_json, save, plot)
     if isinstance(ending, KeyboardInterrupt):
         raise typer.Exit(_INTERRUPTED)

@@ -63,9 +63,10 @@ class Summary:
         problem, settings, result = self.inputs.problem, self.settings, self.result
         options = "".join(f", {name}={value}" for name, value in settings["options"].items())
         host = f", via {settings['via']}" if settings["via"] else ""
+        order = ", asynchronous" * settings["asynchronous"]
         rows = {
             "problem": f"{problem.name}, {count(len(problem.bounds), 'variable')}",
-            "method": f"{settings['method']}{options}{host}",
+            "method": f"{settings['method']}{options}{host}{order}",
             "seed": settings["seed"],
             "evaluations": f"{result.nfev:,} in {self.seconds:.1f} s",
         }
