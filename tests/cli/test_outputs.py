@@ -225,7 +225,7 @@ def test_a_front_without_a_feasible_point_or_any_saves_nothing():
         ("model.py:beam --output a:min --output b:note --workers 2", "describes 2 numbers"),
         ("model.py:beam", "--output"),
         ("model.py:beam --workers 2", "--output"),
-        ("model.py:hill --jac", "its value and its gradient"),
+        ("model.py:hill --jac --method l-bfgs-b", "its value and its gradient"),
         ("model.py:hill --constraint-tol 1", "--constraint-tol is for equality"),
         (f"model.py:beam {TRADE} --target 1", "is for one objective"),
         ("model.py:hill --size 5", "is for a front"),
@@ -238,7 +238,7 @@ def test_a_front_without_a_feasible_point_or_any_saves_nothing():
     ],
 )
 def test_a_mistake_gets_one_line(line, words):
-    outcome = command(f"{line} {SMALL}")
+    outcome = command(f"{SMALL} {line}")
     assert outcome.exit_code == 1 and not outcome.stdout
     assert words in outcome.stderr and outcome.stderr.count("\n") == 1
 
