@@ -124,11 +124,10 @@ class Loop:
                 shield.is_up = True
                 run.tell_one(one)
             else:
-                rows = [row for row in range(len(points)) if row not in arrived]
                 if workers is None:
-                    self._evaluate_here(points, rows)
+                    self._evaluate_here(points)
                 else:
-                    self._evaluate_on(workers, points, rows)
+                    self._evaluate_on(workers, points)
                 self._failures.check()
                 if len(arrived) < len(points):
                     break
@@ -159,24 +158,26 @@ class Loop:
 
     def _evaluate_at_once(self, points: Floats, is_bare: bool) -> None:
         run, shield = self._run, self._shield
-        if is_bare and len(points) == 1:
-            value = self._objective(points).item()
+        if is_bare:
+            values = self._objective(points)
             shield.is_up = True
-            run.tell_one(value)
+            if len(values) == 1:
+                run.tell_one(values.item())
+            else:
+                run.tell(values)
         else:
             told = self._objective.evaluate(points)
             run.check(told)
             shield.is_up = True
             run.tell(told)
 
-    def _evaluate_here(self, points: Floats, rows: list[int]) -> None:
-        arrived, evaluate, target = (
-            self._run.arrived,
-            self._objective.evaluate_one,
-            self._limits.target,
-        )
-        for row in rows:
-            one = evaluate(points[row])
+    def _evaluate_here(self, points: Floats) -> None:
+        arrived, target = self._run.arrived, self._limits.target
+        evaluate = self._objective.evaluate_one
+        for row, point in enumerate(points):
+            if row in arrived:
+                continue
+            one = evaluate(point)
             if isinstance(one, float) and not one <= target:
                 arrived[row] = one
             else:
@@ -184,8 +185,9 @@ class Loop:
             if monotonic() >= self._due and not self._go_on():
                 return
 
-    def _evaluate_on(self, workers: Workers, points: Floats, rows: list[int]) -> None:
+    def _evaluate_on(self, workers: Workers, points: Floats) -> None:
         """After a stop, nothing new is started, and what is under way is waited for."""
+        rows = [row for row in range(len(points)) if row not in self._run.arrived]
         try:
             if rows:
                 workers.submit(rows, points[rows])

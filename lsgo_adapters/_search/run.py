@@ -14,6 +14,7 @@ from .._problem.problem import Problem
 from .._problem.ranking import Ranking
 from .._problem.values import parse_values
 from .._problem.variables import Variables
+from .._support.jit import kernel
 from .._support.memory import reuse_freed_pieces, rows_per_piece
 from .._support.options import parse_number
 from .._support.types import Floats
@@ -225,6 +226,12 @@ class Run:
         if asked is None or batch is None:
             raise RuntimeError("tell() needs an ask() before it: no points await their values.")
         told = _read(values, len(asked) if count is None else count)
+        if not isinstance(told, Evaluations):
+            if self._is_plain and self.log is None and _change_nothing(told, self.archive.to_beat):
+                self.nfev += len(told)
+                self.arrived.clear()
+                return self._advance(batch, told.copy())
+            told = Evaluations(told[:, np.newaxis])
         self.check(told)
         rows = self._rows_of(asked) if points is None else _copier(points)
         if self.log is not None and len(self.arrived) < len(told):
@@ -328,7 +335,7 @@ class Run:
         vars(twin).update(vars(self))
         twin.archive, twin.casualties = self.archive.copy(), replace(self.casualties)
         rows = sorted(self.arrived)
-        told = _read([self.arrived[row] for row in rows], len(rows))
+        told = Evaluations.of(_read([self.arrived[row] for row in rows], len(rows)))
         twin.record(self._rows_of(self._asked[rows]), told)
         return twin
 
@@ -414,16 +421,16 @@ def generator(seed: Any) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
-def _read(values: Any, count: int) -> Evaluations:
-    """The record of `count` evaluations: given whole, as values, or as a list of either."""
+def _read(values: Any, count: int) -> Told:
+    """`count` evaluations: given as a record, as values, or as a list of either."""
     if isinstance(values, list):
         kinds = set(map(type, values))
         if Evaluations in kinds:
             values = Evaluations.join(values)
         elif kinds <= {float, np.float64} and len(values) == count:
-            values = np.array(values)
+            return np.fromiter(values, float, count)
     if not isinstance(values, Evaluations):
-        return Evaluations(parse_values(values, count)[:, np.newaxis])
+        return parse_values(values, count)
     if len(values) != count:
         raise ValueError(f"Expected the evaluations of {count} points, but got {len(values)}.")
     return values
@@ -431,3 +438,12 @@ def _read(values: Any, count: int) -> Evaluations:
 
 def _copier(points: Floats) -> Rows:
     return lambda rows: np.array(points[rows], dtype=float)
+
+
+@kernel()
+def _change_nothing(values: Floats, to_beat: float) -> bool:
+    """Whether none improves, has failed or needs taming. Most batches are such."""
+    for value in values:  # noqa: SIM110
+        if not -HUGE <= to_beat <= value <= HUGE:
+            return False
+    return True
