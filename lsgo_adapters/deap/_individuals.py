@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from deap import creator
 
+from .._problem.outputs import MOST_OBJECTIVES
+from .._problem.values import describe, parse_numbers, parse_value
 from .._search.run import Run
 from .._support.types import Floats
 
@@ -127,12 +129,26 @@ def read_weights(kind: Any, dimension: int = 1) -> tuple[float, ...]:
             "The individuals have no fitness: make their class with "
             'creator.create("Individual", list, fitness=creator.FitnessMin).'
         )
-    if len(weights) != 1 or not all(weights):
+    if not 1 <= len(weights) <= MOST_OBJECTIVES or not all(weights):
         raise ValueError(
-            f"The fitness has the weights {weights}, and these methods optimise one objective: "
-            "use (-1.0,) to minimise or (1.0,) to maximise."
+            f"The fitness has the weights {weights}. Give from 1 to {MOST_OBJECTIVES}, each "
+            "negative to minimise or positive to maximise."
         )
     return tuple(map(float, weights))
+
+
+def parse_fitness(returned: Any, count: int) -> tuple[float, ...]:
+    """Read what `evaluate` returned for a fitness with `count` weights."""
+    if count == 1:
+        return (parse_value(returned),)
+    numbers = parse_numbers(returned, "What evaluate returns").ravel()
+    if len(numbers) == 1 and math.isnan(numbers.item()):
+        return (math.nan,) * count
+    if len(numbers) != count:
+        raise ValueError(
+            f"The fitness has {count} weights, but evaluate gave {describe(returned)}."
+        )
+    return tuple(numbers.tolist())
 
 
 def losses(individual: Any) -> list[float]:

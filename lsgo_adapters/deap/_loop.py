@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from deap import base, tools
 
-from .._problem.values import parse_value
-from ._individuals import losses
+from ._individuals import losses, parse_fitness
 from ._strategy import Strategy
 
 _MOST_RECORDS = 1000
@@ -30,7 +29,8 @@ def run(
         From `make_toolbox`, or with the `generate` and `update` of a `Strategy`. Its `map`
         applies its `evaluate` to each batch.
     halloffame : deap.tools.HallOfFame, optional
-        It is given only feasible individuals.
+        It is given only feasible individuals. With several objectives, give a `ParetoFront`: it
+        gets the front when the run ends.
     stats : deap.tools.Statistics or MultiStatistics, optional
         Compiled on the population, for each record.
     verbose : bool
@@ -39,10 +39,9 @@ def run(
     Returns
     -------
     population : list
-        The best `pop_size` individuals that were evaluated (100 where that is not set), best
-        first.
+        The strategy's `parents`.
     logbook : deap.tools.Logbook
-        `gen`, `nevals` and the statistics: a record for every `pop_size` evaluations, or for
+        `gen`, `nevals` and the statistics: a record for every `mu` evaluations, or for
         every thousandth of the budget if that is more.
 
     Examples
@@ -60,6 +59,7 @@ def run(
     strategy = _find_strategy(toolbox)
     if not hasattr(toolbox, "evaluate"):
         raise ValueError('The toolbox has no evaluate: call toolbox.register("evaluate", f).')
+    strategy._counts_generations = False
     logbook = tools.Logbook()
     logbook.header = ["gen", "nevals", *(stats.fields if stats else [])]
     per_record = max(strategy._generation_size, strategy._budget / _MOST_RECORDS)
@@ -80,7 +80,7 @@ def run(
     finally:
         _settle(strategy, fresh, halloffame)
         if halloffame is not None:
-            _honour(halloffame, strategy, strategy._everyone())
+            _honour(halloffame, strategy, strategy._best())
     return strategy.parents, logbook
 
 
@@ -92,7 +92,7 @@ def _step(toolbox: base.Toolbox, strategy: Strategy, fresh: list[tuple[Any, Any]
     try:
         values = toolbox.map(toolbox.evaluate, batch)
         for individual, own, value in zip(batch, genes, values, strict=True):
-            individual.fitness.values = (parse_value(value),)
+            individual.fitness.values = parse_fitness(value, len(individual.fitness.weights))
             fresh.append((individual, own))
     except BaseException:
         strategy._update_first(batch[: len(fresh) - before])
@@ -117,6 +117,8 @@ def _find_strategy(toolbox: base.Toolbox) -> Strategy:
 
 def _settle(strategy: Strategy, fresh: list[tuple[Any, Any]], halloffame: Any) -> None:
     """Give back their genes to the individuals that stay: the objective may have changed them."""
+    # A `ParetoFront` compares each entrant with every member, and would grow without limit.
+    halloffame = None if strategy._has_front else halloffame
     staying = set(map(id, strategy._everyone()))
     for individual, genes in fresh:
         if halloffame is not None or id(individual) in staying:

@@ -1,12 +1,11 @@
 """A run behind DEAP's `generate` and `update`."""
 
-import copy
 import dataclasses
 import math
 import operator
 import random
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,12 +16,13 @@ from .._problem.constraints import Constraints
 from .._problem.evaluations import Evaluations, One
 from .._problem.outputs import Outputs
 from .._running.earlier import Earlier
-from .._running.elite import Elite
-from .._running.hosts import Repairs, generation_size, match_rows
-from .._running.start import describe, start
+from .._running.hosts import generation_size
+from .._running.hosts.elite import Elite
+from .._running.hosts.exchange import Exchange
 from .._support.options import parse_number
 from .._support.types import Floats
 from ._individuals import Genes, losses, read_weights
+from ._setup import Setup
 
 _PACE_AFTER, _MOST_GENERATIONS = 20, 1000
 
@@ -46,6 +46,9 @@ class Strategy:
         The method's options.
     mu : int, optional
         How many `parents` it keeps: by default the option `pop_size`, or 100.
+    lambda_ : int, optional
+        The size of every generation. Without it, a generation is one step of the method, but
+        `mu` individuals with several objectives outside `run`.
     scale, integrality, logarithmic, constraints, constraint_tol, log, evaluated : optional
         As for `lsgo_adapters.minimize`, with values as `evaluate` gives them. `update` calls the
         constraints, with arrays.
@@ -66,8 +69,10 @@ class Strategy:
     """
 
     _constraints: Constraints | None = None
-    _settings: dict[str, Any] | None = None
-    """What the run is started from, until the first individuals show the weights."""
+    _setup: Setup | None = None
+    """Until the first individuals start the run."""
+    _lambda: int | None = None
+    _counts_generations = True
     _outputs: Outputs | None = None
     _weight: float | None = None
     """Only in a release's pickle, whose run has the weighted values."""
@@ -86,6 +91,7 @@ class Strategy:
         x0: Any = None,
         options: Mapping[str, Any] | None = None,
         mu: int | None = None,
+        lambda_: int | None = None,
         scale: Any = None,
         integrality: Any = None,
         logarithmic: Any = None,
@@ -98,54 +104,58 @@ class Strategy:
         if mu is not None:
             self._generation_size = parse_number("mu", mu, whole=True, minimum=1)
         self._budget = parse_number("budget", budget, whole=True, minimum=1)
-        self._settings = {
-            "method": method,
-            "bounds": list(bounds) if isinstance(bounds, Iterator) else bounds,
-            "seed": random.getrandbits(64) if seed is None else seed,
-            "x0": x0,
-            "options": options,
-            "scale": scale,
-            "integrality": integrality,
-            "logarithmic": logarithmic,
-            "constraints": list(constraints) if isinstance(constraints, Iterator) else constraints,
-            "constraint_tol": constraint_tol,
-            "log": log,
-            "evaluated": evaluated,
-        }
+        if lambda_ is not None:
+            self._lambda = parse_number("lambda_", lambda_, whole=True, minimum=1)
+        seed = random.getrandbits(64) if seed is None else seed
+        self._setup = Setup(
+            *(method, self._budget, seed, options, self._generation_size),
+            bounds=bounds,
+            x0=x0,
+            scale=scale,
+            integrality=integrality,
+            logarithmic=logarithmic,
+            constraints=constraints,
+            constraint_tol=constraint_tol,
+            log=log,
+            evaluated=evaluated,
+        )
         self._points: Floats | None = None
         self._asked: list[Any] = []
-        self._repairs = Repairs()
+        # A table of earlier evaluations cannot be read without the weights.
         if evaluated is None:
-            # A trial, so that a mistake is found at once. No table can be read without the weights.
-            trial: dict[str, Any] = {"log": None, "seed": copy.deepcopy(self._settings["seed"])}
-            self._start((-1.0,), **self._settings | trial)
+            self._run = self._setup.rehearse((-1.0,))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        if "_repairs" not in state:
-            self._budget, self._repairs = self._run.budget, Repairs()
+        if "_kind" in state:
+            self._budget, self._exchange = self._run.budget, Exchange(self._run)
             kind, kept = self.__dict__.pop("_kind"), state["_elite"]
             self._maker = kind and Genes(kind, self._run)
             self._elite = Elite(self._run, self._generation_size)
             self._elite.add(kept, [self._known(each) for each in kept])
+            if self._points is not None:
+                self._exchange.ask(len(self._points))
 
     @property
     def done(self) -> bool:
         """Whether the budget is spent, or nothing is left to vary."""
         self._may_starve = False
-        return self._settings is None and (self._run.nfev >= self._budget or self._run.done)
+        return self._setup is None and (self._run.nfev >= self._budget or self._run.done)
 
     @property
     def parents(self) -> list[Any]:
-        """The best `mu` individuals so far, best first."""
-        return [] if self._settings else self._elite.population()
+        """The best `mu` individuals so far, best first, or the front and then the others."""
+        return [] if self._setup else self._elite.population()
 
     def generate(self, ind_init: Callable[..., Any]) -> list[Any]:
-        """Make the next individuals, of the class `ind_init`: as many as the method needs next."""
+        """Make the next individuals, of the class `ind_init`."""
         if self._maker is None or ind_init is not self._maker.kind:
             self._meet(ind_init)
-        points, left = self._run.ask(), self._budget - self._run.nfev
-        self._points = points[:left] if 0 < left < len(points) else points
+        left = self._budget - self._run.nfev
+        self._points = self._exchange.ask(left if left > 0 else math.inf)
+        if not self._maker.is_exact:
+            self._points = self._maker.cast(self._points).astype(float)
+            self._exchange.show(self._points)
         self._asked, self._fixed = self._maker.build(self._points), None
         return self._asked.copy()
 
@@ -160,13 +170,13 @@ class Strategy:
         if self._maker is None and told:
             self._meet(type(told[0]))
         if self._maker is not None:
-            self._learn(told, len(self._asked))
+            self._learn(told, is_whole=True)
             self._generations += 1
         if self._may_starve and self._generations == _PACE_AFTER:
             self._warn_if_slow()
 
     def result(self) -> Any:
-        """The `Result` so far. Its `fun` and `history` are values as `evaluate` gave them."""
+        """The `Result` so far, or the `Front`, with values as `evaluate` gave them."""
         if not hasattr(self, "_run"):
             raise RuntimeError("Call generate() first: evaluated is read with the first weights.")
         result = self._run.result()
@@ -178,45 +188,55 @@ class Strategy:
         history = result.history / [1, -self._weight]
         return dataclasses.replace(result, fun=result.fun / -self._weight, history=history)
 
-    def _start(
-        self, weights: tuple[float, ...], method: str, seed: Any, options: Any, **described: Any
-    ) -> Earlier | None:
-        roles = None if weights[0] < 0 else ["max"]
-        problem, earlier = describe(**described, outputs=roles)
-        self._constraints, self._outputs = problem.constraints, problem.outputs
-        given = {"evaluated": earlier, "log": described["log"], "open_ended": True}
-        self._run = start(lookup(method), problem, self._budget, seed, options, **given)
-        self._elite = Elite(self._run, self._generation_size)
-        return earlier
+    @property
+    def _has_front(self) -> bool:
+        return self._setup is None and self._run.columns.objectives > 1
+
+    def _weights_of(self, kind: Any) -> tuple[float, ...]:
+        return read_weights(kind, self._run.box.dimension if hasattr(self, "_run") else 1)
+
+    def _rehearse(self, kind: Any) -> None:
+        assert self._setup is not None
+        self._run = self._setup.rehearse(self._weights_of(kind))
+        Genes(kind, self._run)
 
     def _meet(self, kind: Any) -> None:
         """Take a class of individuals. The first one starts the run."""
-        weights, earlier = (
-            read_weights(kind, self._run.box.dimension if hasattr(self, "_run") else 1),
-            None,
-        )
-        if self._settings is not None:
-            earlier = self._start(weights, **self._settings)
+        weights, earlier = self._weights_of(kind), None
+        if self._setup is not None:
+            is_fixed = self._counts_generations and len(weights) > 1
+            width = self._lambda or (self._generation_size if is_fixed else None)
+            problem, earlier = self._setup.read(weights)
+            self._constraints, self._outputs = problem.constraints, problem.outputs
+            self._run = run = self._setup.start(weights, width)
+            self._exchange, self._elite = Exchange(run, width), Elite(run, self._generation_size)
         elif self._weight is not None:
             self._weight = weights[0]
-        self._maker, self._settings = Genes(kind, self._run), None
+        self._maker, self._setup = Genes(kind, self._run), None
         if earlier is not None:
-            rows = Elite(self._run, self._generation_size)
-            rows.add(range(len(earlier.points)), [earlier.told])
-            best = rows.everyone()[0]
-            individuals = self._maker.build(earlier.points[best])
-            for individual, one in zip(individuals, earlier.told[best], strict=True):
-                individual.fitness.wvalues = tuple((-one.objectives[0] * np.abs(weights)).tolist())
-                if self._constraints is not None:
-                    individual.fitness.outcome = one
-            self._elite.add(individuals, [earlier.told[best]])
+            self._embody(earlier, weights)
+
+    def _embody(self, earlier: Earlier, weights: tuple[float, ...]) -> None:
+        """Make individuals of the best earlier evaluations."""
+        rows = Elite(self._run, self._generation_size)
+        rows.add(range(len(earlier.points)), [earlier.told])
+        best = rows.everyone()[0]
+        individuals = self._maker.build(earlier.points[best])
+        for individual, one in zip(individuals, earlier.told[best], strict=True):
+            individual.fitness.wvalues = tuple((-one.objectives[0] * np.abs(weights)).tolist())
+            if self._constraints is not None:
+                individual.fitness.outcome = one
+        self._elite.add(individuals, [earlier.told[best]])
 
     def _everyone(self) -> list[Any]:
-        return [] if self._settings else self._elite.everyone()[0]
+        return [] if self._setup else self._elite.everyone()[0]
+
+    def _best(self) -> list[Any]:
+        return self._elite.front()[0] if self._has_front else self._everyone()
 
     def _is_feasible(self, individual: Any) -> bool:
         outcome = getattr(individual.fitness, "outcome", None) if self._constraints else None
-        if isinstance(outcome, Evaluations) and self._run.archive.ranking.key(outcome)[1]:
+        if isinstance(outcome, Evaluations) and self._run.archive.ranking.violations(outcome)[0]:
             return False
         return all(value < math.inf for value in losses(individual))
 
@@ -229,54 +249,30 @@ class Strategy:
     def _update_first(self, evaluated: list[Any]) -> None:
         """Keep the values that an interrupted batch got. The rest of it is generated again."""
         if evaluated:
-            self._learn(evaluated, min(len(evaluated), len(self._asked)))
+            self._learn(evaluated, is_whole=False)
         self._points, self._asked, self._fixed = None, [], None
 
-    def _learn(self, told: list[Any], count: int) -> None:
-        """Tell the run of the first `count` generated individuals, and of any others."""
-        run, points = self._run, self._points
-        is_same = len(told) == count > 0 and all(map(operator.is_, told, self._asked))
-        is_untouched = self._fixed is not None and self._fixed[1] is points
-        if (
-            is_same
-            and is_untouched
-            and self._maker.is_exact
-            and run.log is None
-            and points is not None
-        ):
-            ones = [self._record(each, point) for each, point in zip(told, points, strict=False)]
-            if count == 1:
-                run.tell_one(ones[0])
-            else:
-                run.tell(ones, count)
+    def _learn(self, told: list[Any], is_whole: bool) -> None:
+        """Tell the run of a generation, or of its first individuals."""
+        (batch, fixed), size = self._fixed or (self._asked, None), len(told)
+        is_same = 0 < size <= len(batch) and all(map(operator.is_, told, batch))
+        is_in_order = (
+            is_same and len(batch) == len(self._asked) and (size == len(batch) or not is_whole)
+        )
+        if is_same and fixed is not None:
+            genes = fixed[:size]
         else:
-            ones = self._sort_out(told, count, is_same)
+            genes, row_of = self._read(told), {id(each): row for row, each in enumerate(batch)}
+            for index, individual in enumerate(told):
+                if fixed is not None and id(individual) in row_of:
+                    genes[index] = fixed[row_of[id(individual)]]
+        ones = list(map(self._record, told, genes))
+        if is_in_order and fixed is self._points and self._maker.is_exact:
+            self._exchange.tell(ones)
+        else:
+            self._exchange.sort_out(genes, ones, is_in_order)
         self._elite.add(told, ones)
         self._points, self._asked, self._fixed = None, [], None
-
-    def _sort_out(self, told: list[Any], count: int, is_same: bool) -> list[One]:
-        run, genes = self._run, self._read(told)
-        if self._fixed is not None:
-            fixed = dict(zip(map(id, self._fixed[0]), self._fixed[1], strict=True))
-            for row, individual in enumerate(told):
-                if id(individual) in fixed:
-                    is_asked = self._fixed[1] is self._points
-                    own = fixed[id(individual)]
-                    genes[row] = self._maker.cast(own) if is_asked else own
-        ones = [self._record(each, point) for each, point in zip(told, genes, strict=True)]
-        rows: list[Any] = [None] * len(told)
-        if self._points is not None:
-            evaluated = self._maker.cast(self._points[:count]).astype(float)
-            rows = list(range(count)) if is_same else match_rows(evaluated, genes)
-            in_order: list[One] = [math.nan] * count
-            for place, point, one in zip(rows, genes, ones, strict=True):
-                if place is not None:
-                    evaluated[place], in_order[place] = point, one
-            self._repairs.tell(run, evaluated, Evaluations.join(in_order))
-        for row, point, one in zip(rows, genes, ones, strict=True):
-            if row is None and np.array_equal(point, run.nearest(point)):
-                run.adopt(point, one)
-        return ones
 
     def _read(self, individuals: list[Any]) -> Floats:
         return np.array(individuals, dtype=float).reshape(len(individuals), self._run.box.dimension)
@@ -285,7 +281,7 @@ class Strategy:
         """An individual's evaluation. Any constraints are called here."""
         values = losses(individual)
         one: One = values[0] if self._weight is None else values[0] * abs(self._weight)
-        if self._outputs is not None and self._run.log is not None:
+        if self._outputs is not None and (len(values) > 1 or self._run.log is not None):
             one = self._outputs.record(self._outputs.signs * np.array([values]))
         if self._constraints is not None and genes is not None:
             one = individual.fitness.outcome = self._constraints.add_to(Evaluations.of(one), genes)
@@ -298,7 +294,7 @@ class Strategy:
         """A loop that has never read `done` counts generations, and may end far too soon."""
         spent = self._run.nfev
         needed = self._budget * self._generations // max(spent, 1)
-        if needed > _MOST_GENERATIONS and spent < 10 * self._generations:
+        if self._lambda is None and needed > _MOST_GENERATIONS and spent < 10 * self._generations:
             warnings.warn(
                 f"{self._generations} generations have spent {spent:,} of the {self._budget:,} "
                 "evaluations: a generation is one step of the method, and may be one point. "
@@ -318,6 +314,7 @@ def make_toolbox(
     x0: Any = None,
     options: Mapping[str, Any] | None = None,
     mu: int | None = None,
+    lambda_: int | None = None,
     scale: Any = None,
     integrality: Any = None,
     logarithmic: Any = None,
@@ -331,9 +328,8 @@ def make_toolbox(
     Parameters
     ----------
     individual : type
-        A class from `creator`, based on list, `array.array` or `numpy.ndarray`, whose fitness
-        has one weight.
-    method, bounds, budget, seed, x0, options, mu
+        A class from `creator`, based on list, `array.array` or `numpy.ndarray`, with a fitness.
+    method, bounds, budget, seed, x0, options, mu, lambda_
         As for `Strategy`.
     scale, integrality, logarithmic, constraints, constraint_tol, log, evaluated
         As for `Strategy`.
@@ -349,7 +345,7 @@ def make_toolbox(
     """
     settings = dict(locals())
     strategy = Strategy(**{name: settings[name] for name in settings.keys() - {"individual"}})
-    strategy._meet(individual)
+    strategy._rehearse(individual)
     toolbox = base.Toolbox()
     toolbox.strategy = strategy
     toolbox.register("generate", strategy.generate, individual)

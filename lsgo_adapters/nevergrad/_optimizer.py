@@ -1,19 +1,24 @@
 """A run behind nevergrad's `Optimizer` interface."""
 
 import dataclasses
+import itertools
 import math
 from typing import Any
 
 import numpy as np
 from nevergrad.optimization.base import ConfiguredOptimizer, Optimizer
+from nevergrad.optimization.multiobjective.core import ParetoFront
 from nevergrad.parametrization.parameter import MultiobjectiveReference, Parameter
 
 from .._algorithms.registry import lookup
 from .._problem.evaluations import Columns, Evaluations, One
+from .._problem.outputs import MOST_OBJECTIVES
 from .._problem.values import parse_numbers, parse_value
-from .._running.elite import Elite
 from .._running.hosts import DEFAULT_PLAN
-from .._search.queue import PointQueue
+from .._running.hosts.elite import Elite
+from .._search.dispatch import Dispatch
+from .._search.front.choice import choose
+from .._search.run import Run
 from .._support.options import parse_number
 from ._space import Space
 
@@ -55,6 +60,8 @@ class Lsgo(ConfiguredOptimizer):
 class LsgoOptimizer(Optimizer):
     """What a call to an `Lsgo` returns."""
 
+    _hypervolume_pareto: Any
+
     def __init__(
         self, parametrization: Any, budget: Any = None, num_workers: int = 1, *, config: Lsgo
     ) -> None:
@@ -64,35 +71,38 @@ class LsgoOptimizer(Optimizer):
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
         self._method = lookup(config.config()["method"])
         self._options = dict(config.config()["options"])
-        if num_workers > 1 and "batch_size" in self._method.option_names:
-            self._options.setdefault("batch_size", num_workers)
         self._space = Space(self.parametrization)
         # Without this, a point that breaks a cheap constraint is dropped and never told.
         self._penalize_cheap_violations = True
-        self._started: PointQueue | None = None
         self._elite: Elite | None = None
+        self._tickets: dict[str, int] = {}
         self._inequalities = 0
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         if "_elite" in state:
             return
-        self._elite, self._inequalities = None, 0
+        self._elite, self._tickets, self._inequalities = None, {}, 0
+        queue, best, loss = map(self.__dict__.pop, ("_started", "_best", "_best_loss"))
         if not hasattr(self._space, "problem"):
             # Release 40b4105 saw all but plain arrays otherwise: go on from the best candidate.
             self._space = Space(self.parametrization)
-            if not self._space.problem.variables.are_plain:
-                self._started = None
-        best, loss = self.__dict__.pop("_best"), self.__dict__.pop("_best_loss")
-        if self._started is not None:
-            self._elite = Elite(self._started.run, 1)
+            queue = queue if self._space.problem.variables.are_plain else None
+        if self._hypervolume_pareto is not None:
+            # Releases searched nevergrad's one loss for several objectives: go on from the front.
+            for candidate in self._hypervolume_pareto.pareto_front():
+                self._keep(candidate, self._record(candidate.losses, None), is_new=True)
+            self._hypervolume_pareto = None
+            return
+        if queue is not None:
+            self._elite, self._tickets = Elite(queue.run, 1), queue.hand_over(self.num_workers)
         if best is not None:
-            self._keep(best, loss, is_new=self._started is None)
+            self._keep(best, loss, is_new=queue is None)
 
     @property
-    def _queue(self) -> PointQueue:
+    def _run(self) -> Run:
         """Made on first use, since users seed the parametrization after construction."""
-        return self._started or self._start(Columns())
+        return (self._elite or self._start()).run
 
     def tell(
         self,
@@ -105,7 +115,9 @@ class LsgoOptimizer(Optimizer):
         if not isinstance(candidate, Parameter):
             return super().tell(candidate, loss)
         is_several = isinstance(loss, list | tuple | np.ndarray) and np.size(loss) > 1
-        loss = loss if is_several else parse_value(loss)
+        loss = np.array(loss, dtype=float).ravel() if is_several else parse_value(loss)
+        if np.size(loss) > MOST_OBJECTIVES:
+            raise ValueError(f"Got {np.size(loss)} losses, and the limit is {MOST_OBJECTIVES}.")
         inner = candidate.value if isinstance(candidate, MultiobjectiveReference) else candidate
         if inner is not None:
             # The objective may have changed its argument, which is the candidate's own array.
@@ -135,56 +147,102 @@ class LsgoOptimizer(Optimizer):
             return super().recommend()
         return best[0]
 
+    def pareto_front(
+        self, size: int | None = None, subset: str = "random", subset_tentatives: int = 12
+    ) -> list[Parameter]:
+        """The feasible candidates that nothing dominates, or else the least infeasible.
+
+        `size` of them are chosen by hypervolume, unless `subset` names a covering or "EPS".
+        """
+        if self.num_objectives < 2 or self._elite is None:
+            return super().pareto_front(size, subset, subset_tentatives)
+        front, losses = self._elite.front()
+        # nevergrad makes this when it is told a `MultiobjectiveReference`.
+        reference = self._hypervolume_pareto
+        if reference and front and (inside := (losses <= reference._upper_bounds).all(1)).any():
+            front, losses = list(itertools.compress(front, inside)), losses[inside]
+        if not front:
+            return self._elite.population()
+        if size is None or subset in ("random", "hypervolume"):
+            return [front[row] for row in choose(losses, len(front) if size is None else size)]
+        theirs = ParetoFront(seed=self._rng)
+        for candidate in front:
+            theirs.add_to_pareto(candidate)
+        return list(dict.fromkeys(theirs.get_front(size, subset, subset_tentatives)))
+
+    def _preprocess_multiobjective(self, candidate: Parameter) -> float:
+        """The search sees each loss, so no hypervolume is needed in their place."""
+        self._no_hypervolume = True
+        return 0.0
+
     def _internal_ask_candidate(self) -> Parameter:
-        candidate = self.parametrization.spawn_child()
-        self._space.write(candidate, self._queue.ask(candidate.uid))
+        candidate, dispatch = self.parametrization.spawn_child(), Dispatch.of(self._run)
+        job = dispatch.ask()
+        assert job is not None
+        self._tickets[candidate.uid], point = job
+        if len(self._tickets) > len(dispatch.running):
+            # The dispatch has forgotten its oldest point, which may never be told.
+            del self._tickets[next(iter(self._tickets))]
+        self._space.write(candidate, point)
         return candidate
 
     def _internal_tell_candidate(self, candidate: Parameter, loss: float) -> None:
         """`ask` calls this too, for a point that breaks a cheap constraint."""
         one: One = math.inf
         if (told := candidate._meta.pop(_TOLD, None)) and candidate.satisfies_constraints():
-            one = self._record(told[0] if self.num_objectives == 1 else loss, told[1])
-        is_asked = self._queue.point(candidate.uid) is not None
-        if is_asked:
-            self._queue.tell(candidate.uid, one)
-        self._keep(candidate, one, is_new=not is_asked)
+            one = self._record(*told)
+        ticket, dispatch = self._tickets.pop(candidate.uid, None), Dispatch.of(self._run)
+        if ticket in dispatch.running:
+            dispatch.tell(ticket, one)
+            self._keep(candidate, one, is_new=False)
+        else:
+            self._keep(candidate, one, is_new=True)
 
     def _keep(self, candidate: Parameter, one: One, is_new: bool) -> None:
         if is_new:
-            self._queue.adopt(self._space.read(candidate), one)
+            self._run.adopt(self._space.read(candidate), one)
         assert self._elite is not None
         self._elite.add([candidate], [one])
 
-    def _record(self, loss: float, violation: Any) -> One:
-        """The evaluation. The first one with violations starts the search anew, as constrained."""
-        if violation is None and not self._inequalities:
-            return loss
-        parts = violation if isinstance(violation, list | tuple) else [violation]
-        sides = [parse_numbers(part, "constraint_violation").ravel() for part in parts]
-        excess = np.zeros(0) if violation is None else np.concatenate([[], *sides])
-        if not self._inequalities:
-            self._inequalities = max(len(excess), 1)
-            self._start(Columns(is_constrained=True))
-        if len(excess) != self._inequalities:
-            # nevergrad only sums them, so a script may list just those that are broken.
-            excess = np.r_[np.maximum(excess, 0).sum(), np.zeros(self._inequalities - 1)]
-        if np.isnan(excess).any():
-            return math.nan
-        return Evaluations(np.full((1, 1), loss), excess[np.newaxis])
+    def _record(self, loss: Any, violation: Any) -> One:
+        """The evaluation. The first with several losses, or with violations, starts a new run."""
+        if violation is None and not self._inequalities and self.num_objectives == 1:
+            return float(loss)
+        told = Evaluations(np.array(loss, dtype=float, ndmin=2))
+        if violation is not None or self._inequalities:
+            given = () if violation is None else violation
+            excess = parse_numbers(given, "constraint_violation").ravel()
+            self._inequalities = self._inequalities or max(len(excess), 1)
+            if len(excess) != self._inequalities:
+                # nevergrad only sums them, so a script may list just those that are broken.
+                excess = np.r_[np.maximum(excess, 0).sum(), np.zeros(self._inequalities - 1)]
+            told.inequalities = excess[np.newaxis]
+        if self._run.columns != self._columns:
+            self._start()
+        return math.nan if np.isnan(told.table).any() else told
 
-    def _start(self, columns: Columns) -> PointQueue:
+    @property
+    def _columns(self) -> Columns:
+        return Columns(max(self.num_objectives, 1), self._inequalities > 0)
+
+    def _start(self) -> Elite:
         """Start a run with what is left of the budget, from the best candidates so far."""
         entropy = self._rng.randint(2**32, size=4, dtype=np.uint32).tolist()
-        for_search, for_spares = np.random.default_rng(entropy).spawn(2)
-        problem = dataclasses.replace(self._space.problem, columns=columns)
+        problem = dataclasses.replace(self._space.problem, columns=self._columns)
         if self.num_ask:
             problem = dataclasses.replace(problem, x0=None)
-        plan = max((self.budget or DEFAULT_PLAN) - self.num_tell, 1)
-        run = self._method.start(problem, plan, for_search, options=self._options, open_ended=True)
+        run = self._method.start(
+            problem,
+            max((self.budget or DEFAULT_PLAN) - self.num_tell, 1),
+            np.random.default_rng(entropy).spawn(1)[0],
+            options=self._options,
+            open_ended=True,
+            asynchronous=self.num_workers,
+        )
         best, told = self._elite.everyone() if self._elite else ([], None)
-        self._started, self._elite = PointQueue(run, self.num_workers, for_spares), Elite(run, 1)
-        for candidate, one in zip(best, told or (), strict=True):
+        self._elite, self._tickets = Elite(run, 1), {}
+        if told is not None and not told.failed.all():
             met = np.zeros((1, self._inequalities))
-            self._keep(candidate, dataclasses.replace(one, inequalities=met), is_new=True)
-        return self._started
+            for candidate, one in zip(best, told, strict=True):
+                self._keep(candidate, dataclasses.replace(one, inequalities=met), is_new=True)
+        return self._elite

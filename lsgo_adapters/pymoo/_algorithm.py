@@ -1,5 +1,6 @@
 """A run behind pymoo's `Algorithm` interface."""
 
+import copy
 import dataclasses
 import difflib
 import inspect
@@ -10,22 +11,26 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
-from pymoo.core.population import Population, pop_from_array_or_individual
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
+from pymoo.problems.dyn import DynamicProblem
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from .._algorithms.registry import lookup
-from .._problem.evaluations import Evaluations, One
+from .._problem.evaluations import Evaluations, each_of
 from .._problem.problem import Problem as Description
 from .._running.earlier import Earlier, sift
-from .._running.hosts import DEFAULT_PLAN, Repairs, generation_size, match_rows
+from .._running.hosts import DEFAULT_PLAN, generation_size
+from .._running.hosts.exchange import Exchange
 from .._running.start import equip, find_earlier
 from .._support.memory import rows_per_piece
-from .._support.options import parse_number
+from .._support.options import parse_number, whole_number
 from .._support.types import Floats
+from ._fronts import Fronts, parse_directions
 from ._operators import kind_of_repair, take_operators
 from ._population import (
     Elite,
@@ -34,20 +39,14 @@ from ._population import (
     new_individuals,
 )
 from ._records import as_individuals, columns_of, read_record
+from ._starts import read_starts
 from ._termination import next_limit, planned_evaluations
-from ._variables import (
-    NO_PERMUTATIONS,
-    Arrays,
-    Named,
-    are_permutations,
-    kind_of_sample,
-    read_variables,
-)
+from ._variables import Arrays, Named, read_variables
 
 _PYMOO_ARGUMENTS = set(inspect.signature(Algorithm).parameters) - {"kwargs"}
 _OWN_ARGUMENTS = {
     *("budget", "sampling", "x0", "repair", "scale", "integrality", "logarithmic"),
-    *("jac", "log", "evaluated"),
+    *("jac", "log", "evaluated", "ref_dirs", "n_offsprings"),
 }
 _SETUP_ARGUMENTS = _PYMOO_ARGUMENTS | _OWN_ARGUMENTS | {"progress", "pop_size"}
 
@@ -55,13 +54,17 @@ _SETUP_ARGUMENTS = _PYMOO_ARGUMENTS | _OWN_ARGUMENTS | {"progress", "pop_size"}
 class LsgoAlgorithm(Algorithm):
     """The base of every method's pymoo algorithm.
 
-    A generation is `pop_size` evaluations (100 where that is not set), rounded up to the end of
-    one of the method's steps. `pop` holds the best `pop_size` individuals so far.
+    A generation is `pop_size` evaluations, 100 by default. With one objective it is rounded up to
+    the end of one of the method's steps. `pop` holds the best `pop_size` individuals so far.
 
     Parameters
     ----------
+    ref_dirs : array of shape (n, n_obj), optional
+        The result has the point of the front that is nearest to each. `pop_size` defaults to n.
     pop_size : int, optional
         The size of a generation. A method with an option of this name takes it as that too.
+    n_offsprings : int, optional
+        The exact size of a generation and of what `ask` gives, in place of `pop_size`.
     budget : int, optional
         The evaluations to plan for, and the most to spend. By default the termination's.
     sampling : array, Sampling or Population, optional
@@ -93,19 +96,28 @@ class LsgoAlgorithm(Algorithm):
     method: ClassVar[str]
     termination: Any
     seed: Any
+    output: Any
     opt: Population | None
     is_initialized: bool
     _variables: Arrays | Named
     scale: Any = None
     integrality: Any = None
     logarithmic: Any = None
+    _elite: Elite | Fronts
+    ref_dirs: Any = None
+    n_offsprings: int | None = None
+    _time: Any = None
+    _is_exact = False
+    """Whether a generation cuts a step of the method short."""
     jac = False
     log: Any = None
     evaluated: Any = None
 
     def __init__(
         self,
+        ref_dirs: Any = None,
         *,
+        n_offsprings: int | None = None,
         budget: float | None = None,
         sampling: Any = None,
         x0: Any = None,
@@ -123,7 +135,7 @@ class LsgoAlgorithm(Algorithm):
         for_pymoo = {name: options.pop(name) for name in _PYMOO_ARGUMENTS & options.keys()}
         defaults = {"output": SingleObjectiveOutput(), "evaluator": QuickEvaluator()}
         super().__init__(**defaults | for_pymoo)
-        self.budget = budget
+        self.budget, self.ref_dirs, self.n_offsprings = budget, ref_dirs, n_offsprings
         self.sampling = sampling
         self.x0 = x0
         implied = take_operators(self.method, options)
@@ -134,7 +146,11 @@ class LsgoAlgorithm(Algorithm):
         self._check_settings()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__ = {"_repairs": Repairs()} | state
+        self.__dict__ = state
+        if "_run" in state and "_exchange" not in state:
+            self._exchange = Exchange(self._run)
+            if self._asked is not None and not self._unevaluated:
+                self._exchange.ask(len(self._asked))
         if "_box" in state:
             # From release 40b4105, which knew only real variables.
             self._variables = Arrays(self.__dict__.pop("_box"))
@@ -149,6 +165,8 @@ class LsgoAlgorithm(Algorithm):
         self._variables = read_variables(problem, kind_of_repair(self.repair))
         # pymoo's default would end a run that spends some generations on finding groups.
         self._has_termination = kwargs.get("termination", self.termination) is not None
+        if type(self.output) in (SingleObjectiveOutput, MultiObjectiveOutput):
+            self.output = SingleObjectiveOutput() if problem.n_obj == 1 else MultiObjectiveOutput()
         if not args:
             kwargs.setdefault("verbose", self.verbose)
         super().setup(problem, *args, **kwargs)
@@ -162,17 +180,27 @@ class LsgoAlgorithm(Algorithm):
         while self._generation:
             super().next()
 
+    def ask(self) -> Population:
+        """Give one step's points. With several objectives or `n_offsprings`, give a generation."""
+        is_whole = self.problem is not None and (self.problem.n_obj > 1 or self.n_offsprings)
+        if is_whole and hasattr(self, "_beginning"):
+            self._prepare_run(self._length)
+        return self.infill()
+
     def result(self) -> Result:
         """Give pymoo's result, with `success`, `message` and the method's `details`."""
+        if self._generation:
+            self.opt = self._elite.optimum()
         result = super().result()
         result.details = self._run.result().details
-        result.success = self._elite.success and bool(self._elite.best.feas)
+        has_values = self._elite.success
+        result.success = has_values and self.opt is not None and bool(self.opt[0].feas)
         if self._generation:
             result.pop = self._elite.population()
         spent = f"{self.evaluator.n_eval:,} evaluations"
-        if self._elite.best is not None and not self._elite.success:
+        if self.opt is not None and not has_values:
             result.message = f"No finite value was seen in {spent}, only NaN or inf."
-        elif self._elite.best is not None and not result.success:
+        elif self.opt is not None and not result.success:
             result.message = f"No feasible point was found in {spent}."
         elif self._run.done:
             result.message = "Nothing is left to vary."
@@ -189,10 +217,20 @@ class LsgoAlgorithm(Algorithm):
             return self._options
         return {name: value for name, value in self._options.items() if name != "pop_size"}
 
+    @property
+    def _length(self) -> int:
+        """The evaluations of a generation."""
+        return self.n_offsprings or self.pop_size
+
     def _check_settings(self) -> None:
         self.pop_size = generation_size(lookup(self.method).configure(self._method_options))
         if (size := self._options.get("pop_size")) is not None:
             self.pop_size = parse_number("pop_size", size, whole=True, minimum=1)
+        self.ref_dirs = parse_directions(self.ref_dirs)
+        if size is None and self.ref_dirs is not None:
+            self.pop_size = len(self.ref_dirs)
+        if self.n_offsprings is not None:
+            self.n_offsprings = whole_number("n_offsprings", self.n_offsprings, 1)
         if not isinstance(self.jac, bool | np.bool_):
             raise ValueError(f"jac must be True or False; got {self.jac!r:.80}.")
         if self.budget is not None:
@@ -207,8 +245,14 @@ class LsgoAlgorithm(Algorithm):
         elif self.budget is not None:
             cap = MaximumFunctionCallTermination(self.budget)
             self.termination = TerminationCollection(self.termination, cap)
-        allowed = planned_evaluations(self.termination, self.pop_size)
-        self._elite = Elite(self.pop_size)
+        if self.ref_dirs is not None and self.ref_dirs.shape[1] != self.problem.n_obj:
+            raise ValueError(
+                f"ref_dirs has {self.ref_dirs.shape[1]} columns, and the problem has "
+                f"n_obj={self.problem.n_obj}."
+            )
+        has_own_size = self._method_options.keys() != self._options.keys()
+        self._is_exact = self.problem.n_obj > 1 or self.n_offsprings is not None or has_own_size
+        allowed = planned_evaluations(self.termination, self._length)
         self._generation: list[Individual] = []
         self._limit, self._limit_source = math.inf, None
         starts = self._given("x0", self.x0)
@@ -218,18 +262,31 @@ class LsgoAlgorithm(Algorithm):
         if not is_late:
             starts += self._given("sampling", self.sampling)
         plan = self.budget or (allowed if allowed < math.inf else DEFAULT_PLAN)
-        described = self._start_run(plan, starts)
+        described = self._describe(starts)
+        self._start_run(described, plan)
         if is_late:
             assumed = self._variables
             starts += self._given("sampling", self.sampling)
             if self._variables is not assumed:
-                described = self._start_run(plan, starts)
+                described = self._describe(starts)
+                self._start_run(described, plan)
         self._unevaluated = [each for each in starts if "F" not in each.evaluated]
+        for each in self._unevaluated:
+            each.X = self._variables.decode(self._run.nearest(self._points([each])))[0]
         known, earlier = self._earlier(described, [s for s in starts if "F" in s.evaluated])
+        self._beginning = described, known, earlier
         equip(self._run, described, earlier, self.log)
         self._keep(known, self._record(known))
         if self.jac and "dF" not in (wanted := self.evaluator.evaluate_values_of):
             self.evaluator.evaluate_values_of = [*wanted, "dF"]
+
+    def _prepare_run(self, width: int) -> None:
+        """Before the first evaluation, change to a run that can have `width` points out."""
+        (described, known, earlier), log = self._beginning, self._run.log
+        self._start_run(described, self._run.budget, width)
+        equip(self._run, described, earlier, None)
+        self._run.log = log
+        self._keep(known, self._record(known))
 
     def _earlier(
         self, described: Description, sampled: list[Individual]
@@ -245,7 +302,7 @@ class LsgoAlgorithm(Algorithm):
             return [], None
         return as_individuals(self._variables.decode(earlier.points), earlier.told), earlier
 
-    def _start_run(self, plan: float, starts: list[Individual]) -> Description:
+    def _describe(self, starts: list[Individual]) -> Description:
         """The starts only locate the problem: pymoo evaluates them, as it does all individuals."""
         own = self._variables.integrality
         described = Description.parse(
@@ -255,48 +312,50 @@ class LsgoAlgorithm(Algorithm):
             integrality=own if self.integrality is None else np.maximum(own, self.integrality),
             logarithmic=self.logarithmic,
         )
-        described = dataclasses.replace(
-            described,
-            x0=None,
-            names=self._variables.names,
-            columns=columns_of(self.problem, bool(self.jac)),
+        columns, names = columns_of(self.problem, bool(self.jac)), self._variables.names
+        return dataclasses.replace(
+            described, x0=None, names=names, columns=columns, size=self.pop_size
         )
+
+    def _start_run(self, described: Description, plan: float, width: int | None = None) -> None:
         self._run = lookup(self.method).start(
-            described, plan, self.random_state, options=self._method_options, open_ended=True
+            *(described, plan, self.random_state),
+            options=self._method_options,
+            open_ended=True,
+            asynchronous=width,
         )
+        self._exchange, self._is_outdated = Exchange(self._run, width), False
         self._asked: Population | None = None
-        self._is_outdated, self._repairs = False, Repairs()
-        for start in starts:
-            if "F" not in start.evaluated:
-                start.X = self._variables.decode(self._run.nearest(self._points([start])))[0]
-        return described
+        self._elite = Elite(self.pop_size)
+        if self.problem.n_obj > 1:
+            self._elite = Fronts(self._run, self.pop_size, self.ref_dirs)
 
     def _renew(self) -> None:
         """Go on from the best individuals of a constrained run that release 40b4105 pickled."""
-        self._start_run(max(self._run.budget - self._run.nfev, 1), [])
-        self._adopt(self._elite.population().tolist())
+        best = self._elite.population().tolist()
+        self._start_run(self._describe([]), max(self._run.budget - self._run.nfev, 1))
+        self._adopt(best)
+        self._keep(best, self._record(best))
+
+    def _follow_time(self) -> None:
+        """When a dynamic problem has moved on, start anew from some of the best points."""
+        before, self._time = self._time, getattr(self.problem, "time", None)
+        if before is None or before == self._time or self.opt is None:
+            return
+        old = self._run
+        step = math.ceil(len(self.opt) / max(self._length // 2, 1))
+        self._unevaluated = new_individuals([copy.copy(each.X) for each in self.opt[::step]])
+        plan = max(old.nfev, self._length)
+        self._start_run(self._describe(self._unevaluated), plan, self._exchange.width)
+        self._run.log = old.log
 
     def _given(self, name: str, given: Any) -> list[Individual]:
-        """The individuals that `x0` or `sampling` stands for."""
         if given is None:
             return []
         if is_drawn := callable(given):
             given = given(self.problem, self.pop_size, random_state=self.random_state)
-        members = None
-        if isinstance(given, Population | Individual):
-            members = [member.copy() for member in pop_from_array_or_individual(given)]
-            given = [member.X for member in members]
-        if isinstance(self._variables, Arrays) and self._variables.kind is float:
-            shown = kind_of_sample(given, is_drawn)
-            if shown is not float:
-                self._variables = read_variables(self.problem, shown)
-        points = self._variables.encode(given)
-        if name == "sampling" and are_permutations(np.array(points, dtype=float, ndmin=2)):
-            raise ValueError(NO_PERMUTATIONS)
-        if members and all("F" in member.evaluated for member in members):
-            return members
-        points = self._variables.box.parse_points(points, name)
-        return members or new_individuals(self._variables.decode(points))
+        starts, self._variables = read_starts(name, given, is_drawn, self.problem, self._variables)
+        return starts
 
     def _points(self, individuals: list[Individual]) -> Floats:
         return np.array(self._variables.encode([each.X for each in individuals]), dtype=float)
@@ -305,24 +364,25 @@ class LsgoAlgorithm(Algorithm):
         """Give the method's next points, and no more than the termination has left."""
         if self.problem is None:
             raise RuntimeError("Call setup(problem) before next() or ask().")
-        if self.n_iter is None:
-            self._initialize()
-        if self._is_outdated:
-            self._renew()
+        self._get_ready()
+        if isinstance(self.problem, DynamicProblem) and not self._generation:
+            self._follow_time()
         self._spent = spent = self.evaluator.n_eval
         if not self._generation or self._limit_source is not self.termination:
             self._limit, self._limit_source = next_limit(self.termination, spent), self.termination
         room = max(self._limit - spent, 1)
+        if self._is_exact:
+            room = min(room, self._length - len(self._generation))
         if self._unevaluated:
-            count = min(room, rows_per_piece(self._run.box.dimension))
+            count = min(room, self._exchange.width or rows_per_piece(self._run.box.dimension))
             individuals = self._unevaluated[: int(count)]
         else:
-            points = self._run.ask()
-            points = points if len(points) <= room else points[: int(room)]
-            individuals = new_individuals(self._variables.decode(points))
+            individuals = new_individuals(self._variables.decode(self._exchange.ask(room)))
         asked = as_population(individuals)
         if self.repair is not None:
             asked = self.repair(self.problem, asked, random_state=self.random_state, algorithm=self)
+            if not self._unevaluated:
+                self._exchange.show(self._points(asked.tolist()))
         self._asked, self._asked_individuals = asked, asked.tolist()
         for individual in self._asked_individuals:
             individual.data["n_gen"] = individual.data["n_iter"] = self.n_iter
@@ -332,27 +392,28 @@ class LsgoAlgorithm(Algorithm):
         """Take evaluated individuals, as a rule the ones that `ask` gave."""
         if infills is None:
             raise ValueError("tell() needs the evaluated population: tell(infills=pop).")
-        if self.n_iter is None:
-            self._initialize()
-        if self._is_outdated:
-            self._renew()
+        self._get_ready()
         # Here and not in pymoo's hooks, in which its constraint wrappers loosen feasibility.
         told = [infills] if isinstance(infills, Individual) else np.asarray(infills).tolist()
         record = self._record(told)
-        if self._asked is None:
-            self._adopt(told)
-        else:
-            self._answer(told, record)
+        self._answer(told, record)
         self._keep(told, record)
         self._generation += told
         if self._run.done:
             self.termination.terminate()
         return super().advance(infills, **kwargs)
 
+    def _get_ready(self) -> None:
+        if self.n_iter is None:
+            self._initialize()
+            self.__dict__.pop("_beginning", None)
+        if self._is_outdated:
+            self._renew()
+
     def _post_advance(self) -> None:
         """pymoo would count each step as a generation, were it a single point."""
         if (
-            len(self._generation) >= self.pop_size
+            len(self._generation) >= self._length
             or self.evaluator.n_eval >= self._limit
             or self.termination.force_termination
         ):
@@ -361,52 +422,39 @@ class LsgoAlgorithm(Algorithm):
     def _set_optimum(self) -> None:
         """End a generation."""
         self.off, self._generation = as_population(self._generation), []
-        self.pop = self._elite.population()
+        self.pop, self.opt = self._elite.population(), self._elite.optimum()
 
     def _keep(self, individuals: list[Individual], record: Evaluations) -> None:
         """Rank evaluated individuals among the best so far."""
-        violations = None
-        if self.problem.has_constraints():
-            violations = [0.0 if each.feas else float(each.cv) for each in individuals]
-        if self._elite.add(individuals, record.objectives[:, 0], violations) or self.opt is None:
-            self.opt = as_population([self._elite.best]) if self._elite.best is not None else None
+        self._elite.add(individuals, record)
+        # A front is thinned only at the end of a generation.
+        if self.opt is None or self.problem.n_obj == 1:
+            self.opt = self._elite.optimum()
         if not self.is_initialized or not len(self.pop):
             self.pop = self._elite.population()
 
     def _answer(self, told: list[Individual], record: Evaluations) -> None:
         """Give the run the values of the points that it asked for."""
-        asked = self._asked_individuals
-        # pymoo counts nothing when the user evaluates by hand.
-        self.evaluator.n_eval = max(self.evaluator.n_eval, self._spent + min(len(told), len(asked)))
-        self._asked, self._asked_individuals = None, []
+        asked = [] if self._asked is None else self._asked_individuals
+        self._asked, self._asked_individuals, exchange = None, [], self._exchange
+        if asked:
+            # pymoo counts nothing when the user evaluates by hand.
+            counted = self._spent + min(len(told), len(asked))
+            self.evaluator.n_eval = max(self.evaluator.n_eval, counted)
         if self._unevaluated:
             del self._unevaluated[: len(asked)]
             self._adopt(told)
-        elif told != asked or self.repair is not None:
-            self._sort_out(asked, told, record)
-        elif len(asked) == 1 and not record.has_more and self.problem.n_obj == 1:
-            self._run.tell_one(record.objectives.item())
+        elif not asked or told != asked or self.repair is not None:
+            points = self._points(told).reshape(len(told), self._run.box.dimension)
+            exchange.sort_out(points, list(record), is_in_order=told == asked != [])
         else:
-            self._run.tell(record, len(asked))
-
-    def _sort_out(self, asked: list[Individual], told: list[Individual], record: Any) -> None:
-        """Answer with individuals that are repaired, in another order, too few or too many."""
-        evaluated, points = self._points(asked), self._points(told)
-        in_order: list[One] = [math.nan] * len(asked)
-        rows = match_rows(evaluated, points)
-        for index, row in enumerate(rows):
-            if row is not None:
-                in_order[row], evaluated[row] = record[index], points[index]
-        self._repairs.tell(self._run, evaluated, Evaluations.join(in_order))
-        self._adopt([each for each, row in zip(told, rows, strict=True) if row is None])
+            exchange.tell(each_of(record) if len(told) == 1 else record)
 
     def _adopt(self, individuals: list[Individual]) -> None:
         # A release's pickle may hold starts that it had yet to hand over.
         individuals = self.__dict__.pop("_starts", []) + individuals
         if individuals:
-            points = self._run.nearest(self._points(individuals))
-            for point, one in zip(points, self._record(individuals), strict=True):
-                self._run.adopt(point, one)
+            self._exchange.adopt(self._points(individuals), list(self._record(individuals)))
 
     def _record(self, individuals: list[Individual]) -> Evaluations:
         return read_record(self.problem, individuals, self.jac)

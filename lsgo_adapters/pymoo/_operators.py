@@ -10,7 +10,7 @@ from pymoo.operators.repair.vtype import TypeRepair
 
 _OPERATORS = (
     *("mutation", "crossover", "selection", "mating", "survival"),
-    *("n_offsprings", "eliminate_duplicates"),
+    *("eliminate_duplicates", "decomposition", "n_neighbors", "prob_neighbor_mating"),
 )
 
 

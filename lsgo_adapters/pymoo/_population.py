@@ -9,7 +9,7 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from .._support.types import Floats
+from .._problem.evaluations import Evaluations
 
 _BLANK = vars(Individual())
 
@@ -60,7 +60,7 @@ class QuickEvaluator(Evaluator):
 
 
 class Elite:
-    """The best individuals so far: feasible ones first, NaN and +inf last, earlier ones on ties."""
+    """The best individuals for one objective, by pymoo's own measure of violation."""
 
     def __init__(self, size: int) -> None:
         self.size = size
@@ -72,19 +72,20 @@ class Elite:
     def success(self) -> bool:
         return not self._best_rank[0]
 
-    def add(self, individuals: Sequence[Individual], values: Floats, violations: Any) -> bool:
-        """Take evaluated individuals, and say whether one of them is the new best."""
-        before = self.best
-        for row, value in enumerate(values.tolist()):
-            violation = 0.0 if violations is None else violations[row]
+    def add(self, individuals: Sequence[Individual], told: Evaluations) -> None:
+        is_constrained = told.inequalities is not None or told.equalities is not None
+        for individual, value in zip(individuals, told.objectives[:, 0].tolist(), strict=True):
+            violation = float(individual.cv) if is_constrained and not individual.feas else 0.0
             if value < math.inf and violation < math.inf:
                 rank = (False, violation, value)
             else:
                 rank = (True, violation if violation < math.inf else math.inf, math.inf)
-            self.ranked.append((rank, individuals[row]))
+            self.ranked.append((rank, individual))
             if rank < self._best_rank or self.best is None:
-                self._best_rank, self.best = rank, individuals[row]
-        return self.best is not before
+                self._best_rank, self.best = rank, individual
+
+    def optimum(self) -> Population | None:
+        return None if self.best is None else as_population([self.best])
 
     def population(self) -> Population:
         self.ranked.sort(key=lambda entry: entry[0])

@@ -9,6 +9,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from .._problem.box import Box
+from .._problem.outputs import MOST_OBJECTIVES
 from .._support.types import Floats
 
 _PERMUTATION_PROBLEMS = {
@@ -79,10 +80,10 @@ def read_variables(problem: Problem, shown: type = float) -> Arrays | Named:
     pymoo's solvers never read `vtype`, so many scripts leave it out. The type that their sampling
     or repair has `shown` then stands for it.
     """
-    if problem.n_obj != 1:
+    if not 1 <= problem.n_obj <= MOST_OBJECTIVES:
         raise ValueError(
-            f"The problem has {problem.n_obj} objectives, and these methods minimise one. Combine "
-            "them into one, or use a multi-objective algorithm such as pymoo's NSGA2."
+            f"The problem has {problem.n_obj} objectives, and these methods take from 1 to "
+            f"{MOST_OBJECTIVES}."
         )
     if any(each.__module__ in _PERMUTATION_PROBLEMS for each in type(problem).__mro__):
         raise ValueError(NO_PERMUTATIONS)
@@ -105,17 +106,6 @@ def read_variables(problem: Problem, shown: type = float) -> Arrays | Named:
         ) from None
     box = Box.parse(zip(low.tolist(), high.tolist(), strict=True), unbounded=True)
     return Arrays(Box(np.clip(box.low, *widest), np.clip(box.high, *widest)), kind)
-
-
-def kind_of_sample(given: Any, is_drawn: bool) -> type:
-    """The type that some `X` show. Integers that a user typed may well stand for real numbers."""
-    letter = np.asarray(given).dtype.kind
-    return bool if letter == "b" else int if is_drawn and letter in "iu" else float
-
-
-def are_permutations(points: Floats) -> bool:
-    """Whether a sample holds nothing but orders of 0 to D - 1, and too many for chance."""
-    return points.size >= 40 and bool((np.sort(points) == np.arange(points.shape[1])).all())
 
 
 def _kind(vtype: Any) -> type:

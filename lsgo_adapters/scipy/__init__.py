@@ -11,7 +11,7 @@ from scipy.optimize import OptimizeResult, OptimizeWarning
 from .._algorithms.registry import DEFAULT_METHOD, lookup
 from .._running.minimize import minimize
 from .._support.messages import unknown
-from ._arguments import read_box, read_budget, read_constraints
+from ._arguments import read_box, read_budget, read_constraints, read_gradient
 from ._results import Listener, convert, printable
 
 __all__ = ["method"]
@@ -105,11 +105,13 @@ class _Solver:
         if isinstance(options.get("scale"), bool | np.bool_):
             # COBYQA's switch for searching each variable by its range, as every method here does.
             del options["scale"]
-        given = {"jac": jac, "hess": hess, "hessp": hessp}
+        uses_jac = "gradient" in lookup(self.name).uses
+        given = {"jac": None if uses_jac else jac, "hess": hess, "hessp": hessp}
+        fun, jac = read_gradient(fun, jac) if uses_jac else (fun, None)
         given |= {key: options[key] for key in options if key in _OF_OTHER_METHODS - own.keys()}
         if unused := [key for key, value in given.items() if value is not None]:
             warnings.warn(
-                f"{self.name} does not use {', '.join(unused)}: it sees only values, and stops "
+                f"{self.name} does not use {', '.join(unused)}. It stops "
                 "at maxfev, tol, target or max_time.",
                 OptimizeWarning,
                 stacklevel=3,
@@ -127,6 +129,7 @@ class _Solver:
             x0=x0,
             constraints=constraints,
             args=args,
+            jac=jac,
             options=own,
             callback=listener if listener.is_needed else None,
             progress=(options.get("disp") or 0) > 0,
@@ -136,6 +139,8 @@ class _Solver:
         answer.update(success=result.success, status=int(not result.success))
         answer.update(message=result.message, history=result.history)
         answer.update(details=printable(result.details))
+        if jac is not None:
+            answer.update(njev=result.nfev)
         if listener.points is not None:
             answer.update(allvecs=listener.points)
         if listener.stopped:

@@ -38,6 +38,12 @@ def read_box(bounds: Any, x0: Any) -> Box:
     return box
 
 
+def read_gradient(fun: Any, jac: Any) -> tuple[Any, Any]:
+    """Undo SciPy's split of a function that gives both: threads could not share its cache."""
+    is_split = type(fun).__name__ == "MemoizeJac" and getattr(jac, "__self__", None) is fun
+    return (fun.fun, True) if is_split else (fun, jac)
+
+
 def read_constraints(given: Any) -> Any:
     """Constraints, without what means nothing to SciPy and would be refused natively."""
     if isinstance(given, Mapping):

@@ -209,9 +209,9 @@ def test_the_local_search_never_worsens_an_evaluated_individual(method):
 
 
 def test_what_cannot_work_is_refused():
-    creator.create("TwoAims", base.Fitness, weights=(-1.0, -1.0))
+    creator.create("TwoAims", base.Fitness, weights=(-1.0, 0.0))
     creator.create("TwoAimed", list, fitness=creator.TwoAims)
-    with pytest.raises(ValueError, match="one objective"):
+    with pytest.raises(ValueError, match="each negative to minimise"):
         make_toolbox("shade", creator.TwoAimed, BOUNDS, 10)
     with pytest.raises(TypeError, match="no fitness"):
         make_toolbox("shade", list, BOUNDS, 10)

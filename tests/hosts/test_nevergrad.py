@@ -86,7 +86,7 @@ def test_no_method_stalls_on_tells_that_are_late_or_missing(method):
                 optimizer.tell(candidate, log(candidate.value))
     assert optimizer.recommend().loss == min(log.values)
     assert len(np.unique(log.points, axis=0)) > 0.6 * len(log.points)
-    assert optimizer._queue.run.nfev >= 20
+    assert optimizer._run.nfev >= 20
 
 
 def test_an_executor_spends_the_budget_exactly():
@@ -203,14 +203,6 @@ def test_losses_above_nevergrads_ceiling_are_told_apart():
     bests = [MTSLS1(bounded(), 60).minimize(log) for log in logs]
     np.testing.assert_array_equal(logs[0].points, logs[1].points)
     assert bests[1].loss == min(logs[1].values)
-
-
-def test_several_objectives_give_a_front():
-    optimizer = SMALL_SHADE(bounded(1), 60)
-    optimizer.minimize(lambda x: [x[0] ** 2, (x[0] - 2) ** 2])
-    front = np.array([candidate.value[0] for candidate in optimizer.pareto_front()])
-    assert len(front) > 3
-    assert ((front > -0.5) & (front < 2.5)).all()
 
 
 def test_no_budget_is_needed():

@@ -25,6 +25,7 @@ from pymoo.problems.static import StaticProblem
 from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultSingleObjectiveTermination
+from scipy.optimize import rosen, rosen_der
 
 import lsgo_adapters as lsgo
 import lsgo_adapters.pymoo as ours
@@ -251,7 +252,7 @@ def test_a_benchmark_is_a_problem_for_any_solver():
 @pytest.mark.parametrize(
     ("problem", "message"),
     [
-        (get_problem("zdt1"), "2 objectives"),
+        (get_problem("dtlz2", n_var=20, n_obj=11), "11 objectives"),
         (Problem(n_var=2), "x0"),
         (Problem(n_var=2, xl=0, xu=np.array([1, np.inf])), "variable 1"),
         (Problem(n_var=3, xl=np.zeros(2), xu=np.ones(2)), "n_var=3"),
@@ -297,3 +298,16 @@ def test_a_decomposed_problem_gives_one_shape_of_f_in_steps_of_any_size():
     problem = MultiToSingleObjective(get_problem("zdt1", n_var=3), Tchebicheff(), kwargs=weights)
     result = minimize(problem, ours.LBFGSB(), ("n_eval", 60), seed=1)
     assert (result.F.shape, result.pop.get("F").shape) == ((1,), (60, 1))
+
+
+def test_with_jac_the_problem_is_asked_for_its_gradient():
+    class Valley(ElementwiseProblem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            out["F"], out["dF"] = rosen(x), rosen_der(x)
+
+    result = minimize(Valley(n_var=30, xl=0, xu=3), ours.LBFGSB(jac=True), ("n_eval", 300), seed=1)
+    assert result.F[0] < 1e-8
+    with pytest.raises(ValueError, match="gave none"):
+        minimize(PROBLEM, ours.LBFGSB(jac=True), ("n_eval", 5))
+    with pytest.raises(ValueError, match="one objective"):
+        minimize(get_problem("zdt1"), ours.LBFGSB(jac=True), ("n_eval", 5))

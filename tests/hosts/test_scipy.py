@@ -10,6 +10,7 @@ from scipy.optimize import (
     minimize,
     minimize_scalar,
     rosen,
+    rosen_der,
     shgo,
 )
 
@@ -202,3 +203,27 @@ def test_maxcv_is_how_far_an_equality_is_missed_inside_its_tolerance_too():
     rule = {"type": "eq", "fun": lambda x: x[0] - 0.01}
     result = solve(constraints=rule, options={"catol": 0.1, "maxfev": 1})
     assert (result.success, result.maxcv) == (True, 0.01)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("is_pair", [False, True])
+def test_a_gradient_is_followed(is_pair):
+    """Differences would take 31 evaluations a step."""
+    f = (
+        (lambda x, at: (rosen(x - at), rosen_der(x - at)))
+        if is_pair
+        else lambda x, at: rosen(x - at)
+    )
+    jac = is_pair or (lambda x, at: rosen_der(x - at))
+    solver = method("l-bfgs-b", seed=1, maxfev=400)
+    result = minimize(f, np.zeros(30), args=(0.5,), jac=jac, method=solver)
+    assert result.njev == 400 and result.x == pytest.approx(np.full(30, 1.5), abs=1e-4)
+
+
+def test_the_gradients_of_constraints_reach_the_search_too():
+    def reached(**more):
+        ball = {"type": "ineq", "fun": lambda x: 1 - x @ x, **more}
+        solver = method("l-bfgs-b", seed=1, maxfev=150)
+        return minimize(np.sum, np.zeros(100), jac=np.ones_like, constraints=ball, method=solver)
+
+    assert -10 <= reached(jac=lambda x: -2 * x).fun < min(reached().fun, -9)
