@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 import shlex
 import shutil
 import signal
@@ -21,18 +20,14 @@ from .._support.family import Family, end, new_mark
 from .._support.moved import forward
 from .._support.options import parse_number
 from .evaluations import Evaluations
+from .printed import last_lines, read_numbers
+from .script import check_script
 
 HOPELESS_AFTER = 20
 """A program whose first evaluations all fail, this many of them, is taken to be broken."""
 _SHELL_OPERATORS = {"|", "||", "&", "&&", ";", "<", ">", ">>", "2>", "2>&1"}
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _GRACE_SECONDS = 0.5
-_TAIL_BYTES = 2**16
-_SHOWN_LINES = 15
-_LONGEST_LINE = 2**28
-_BARE_EXPONENT = re.compile(r"(\.\d*)([-+]\d{3})$")
-"""Fortran drops the letter of an exponent that has three digits: 0.15-100."""
-_MARKS = (b"\xef\xbb\xbf", b"\xff\xfe")
 _latest = threading.local()
 __getattr__ = forward(__name__)
 
@@ -163,11 +158,11 @@ class Program:
             )
             given.seek(0)
             status = self._wait_for(scratch, given, output, errors)
-            printed = _last_lines(output)
-            numbers = _read_numbers(printed[-1]) if printed else []
+            printed = last_lines(output)
+            numbers = read_numbers(printed[-1]) if printed else []
             if status == 0 and numbers and (several or len(numbers) == 1):
                 return numbers, printed[-1]
-            report = self._report(status, len(numbers), printed, _last_lines(errors))
+            report = self._report(status, len(numbers), printed, last_lines(errors))
         _latest.failure = Evaluations.failure(report, timed_out=status is None)
         return [], ""
 
@@ -175,7 +170,7 @@ class Program:
         program = self.argv[0]
         local = Path(self.cwd or "", program).absolute()
         if found := shutil.which(local if os.path.dirname(program) else program):
-            return _check_script(program, Path(found))
+            return check_script(program, Path(found))
         if not local.is_file():
             raise FileNotFoundError(f"There is no program {program!r}.")
         if not os.access(local, os.X_OK):
@@ -234,53 +229,3 @@ class Program:
 
 def parse_timeout(timeout: float | None) -> float | None:
     return None if timeout in (None, math.inf) else parse_number("timeout", timeout, above=0)
-
-
-def _check_script(program: str, path: Path) -> None:
-    """Refuse a script that the system could not start, as its own message misleads."""
-    try:
-        with path.open("rb") as file:
-            head = file.read(512)
-    except OSError:
-        return
-    if os.name != "posix" or (b"\0" in head and not head.startswith((b"#!", b"\xff\xfe"))):
-        return
-    line = head.partition(b"\n")[0]
-    if not line.startswith(b"#!"):
-        mark = " A byte-order mark stands before it: save the file as UTF-8 without one."
-        raise ValueError(
-            f"{program} must begin with #! and its interpreter, as in #!/bin/sh, or the command "
-            f"must name the interpreter first.{mark if line.startswith(_MARKS) else ''}"
-        )
-    if b"\r" in line:
-        raise ValueError(
-            f"{program} has Windows line ends (CRLF), so its first line names no interpreter. "
-            "Save it with Unix line ends, as dos2unix does."
-        )
-    interpreter = os.fsdecode([*line[2:].split(), b""][0])
-    if os.path.isabs(interpreter) and not os.path.exists(interpreter):
-        raise FileNotFoundError(
-            f"The first line of {program} names {interpreter}, which is missing."
-        )
-
-
-def _last_lines(file: IO[bytes]) -> list[str]:
-    """The end of what was printed, with the last line whole."""
-    end, size = file.seek(0, os.SEEK_END), _TAIL_BYTES
-    while True:
-        file.seek(max(end - size, 0))
-        lines = file.read().decode("utf-8-sig", "replace").rstrip().splitlines()
-        if len(lines) > 1 or size >= min(end, _LONGEST_LINE):
-            return lines[-_SHOWN_LINES:]
-        size *= 8
-
-
-def _read_numbers(line: str) -> list[float]:
-    """None at all if a word is no number, or if the only one is NaN."""
-    # Fortran writes 1.5D+02.
-    words = re.split(r"[\s,;]+", line.lower().replace("d", "e").strip())
-    try:
-        numbers = [float(_BARE_EXPONENT.sub(r"\1e\2", word)) for word in words]
-    except ValueError:
-        return []
-    return [] if len(numbers) == 1 and math.isnan(numbers[0]) else numbers

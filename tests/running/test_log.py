@@ -217,6 +217,15 @@ def test_a_log_that_is_deleted_begins_again(path):
     assert [int(row["evaluation"]) for row in rows(path)] == list(range(11, 21))
 
 
+def test_a_log_that_is_saved_over_in_the_middle_of_a_run_does_not_end_it(path):
+    optimizer = lsgo.optimizer("de", BOX, 30, 1, options={"pop_size": 10}, log=path)
+    step(optimizer, bowl)
+    path.write_text("notes")
+    with pytest.warns(UserWarning, match="another program has changed"):
+        finish(optimizer, bowl)
+    assert path.read_text() == "notes"
+
+
 def test_a_huge_log_is_announced(path):
     with pytest.warns(UserWarning, match="about 60 GB"):
         lsgo.optimizer("de", box(0, 1, 1000), 3e6, log=path)
