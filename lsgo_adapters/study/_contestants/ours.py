@@ -76,11 +76,12 @@ def _in_pymoo(method: str, options: dict[str, Any], trial: Trial) -> None:
 
     from ...pymoo import algorithm
 
-    problem = pymoo.problem(trial.counter.rows, trial.counter.lower, trial.counter.upper)
+    counter = trial.counter
+    problem = pymoo.problem(counter.rows, counter.lower, counter.upper, counter.objectives)
     minimize(
         problem,
         algorithm(method, x0=trial.x0, **trial.keywords, **options),
-        ("n_eval", trial.counter.budget),
+        ("n_eval", counter.budget),
         seed=trial.seed,
     )
 
@@ -88,7 +89,7 @@ def _in_pymoo(method: str, options: dict[str, Any], trial: Trial) -> None:
 def _in_deap(method: str, options: dict[str, Any], trial: Trial) -> None:
     from ...deap import make_toolbox, run
 
-    individual = deap.individual_class()
+    individual = deap.individual_class(trial.counter.objectives)
     toolbox = make_toolbox(
         method,
         individual,
@@ -131,8 +132,9 @@ def _in_scipy(method: str, options: dict[str, Any], trial: Trial) -> None:
 
 
 VIA = {"pymoo": _in_pymoo, "deap": _in_deap, "nevergrad": _in_nevergrad, "scipy": _in_scipy}
-#: The features of a problem that each host is given.
-HONOURED_VIA = {host: set(FEATURES) - {"objectives"} for host in VIA} | {
-    "pymoo": set(FEATURES) - {"constraints", "objectives"},
-    "nevergrad": {"x0"},
+#: The hosts that are not given all of a problem's features.
+HONOURED_VIA = {
+    "pymoo": set(FEATURES) - {"constraints"},
+    "nevergrad": {"x0", "objectives"},
+    "scipy": set(FEATURES) - {"objectives"},
 }
