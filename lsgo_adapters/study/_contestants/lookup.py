@@ -100,5 +100,5 @@ def load(method: str, options: dict[str, Any], via: str | None, trial: Trial) ->
     require_packages(method, via)
     if baseline := baselines.find(method):
         return functools.partial(baseline.run, options)
-    ours.warm_up(method, trial.counter.objectives > 1, trial.given)
+    ours.warm_up(method, trial.counter.objectives > 1, trial.given[:1])
     return functools.partial(ours.VIA[via] if via else ours.natively, method, options)

@@ -30,7 +30,7 @@ def warm_up(method: str, several: bool, given: tuple[str, ...]) -> None:
             return residuals
         return (values, np.sign(residuals) @ np.tri(6)) if given else values
 
-    kind = _kind(2 if several else 1, given[:1])
+    kind = _kind(2 if several else 1, given)
     # A fault here will come again in the run itself, where it is recorded.
     with contextlib.suppress(Exception), warnings.catch_warnings(action="ignore"):
         kind(evaluate, [(-2, 3)] * 6, method, 3000, 0, vectorized=True)

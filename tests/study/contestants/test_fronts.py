@@ -105,6 +105,14 @@ def test_the_error_does_not_depend_on_the_batches_or_the_milestones():
     assert 6 / 11 < found[0][1] < 5 / 9 + 0.002
 
 
+@pytest.mark.parametrize("host", ["pymoo", "deap", "nevergrad"])
+def test_our_methods_find_a_front_inside_a_host(run, host):
+    record, seen = run({"method": "cma-es", "via": host}, budget=400)
+    by_luck = run("random", budget=400)[0]["errors"][-1]
+    # The true front leaves half of the box.
+    assert len(seen) == 400 and 0.5 < record["errors"][-1] < by_luck
+
+
 def test_a_run_is_judged_by_all_that_it_evaluated(run):
     record, _ = run("model.py:corners", milestones=[1])
     assert record["errors"] == [1, 0.75] and record["front"] == [[0, 1], [0.5, 0.5], [1, 0]]
