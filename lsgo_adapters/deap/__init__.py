@@ -19,6 +19,7 @@ require("deap", "deap")
 
 from ._local_search import local_search  # noqa: E402
 from ._loop import run  # noqa: E402
-from ._strategy import Strategy, make_toolbox  # noqa: E402
+from ._strategy import Strategy  # noqa: E402
+from ._toolbox import make_toolbox  # noqa: E402
 
 __all__ = ["Strategy", "local_search", "make_toolbox", "run"]

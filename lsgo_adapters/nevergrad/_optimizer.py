@@ -116,6 +116,9 @@ class LsgoOptimizer(Optimizer):
             return super().tell(candidate, loss)
         is_several = isinstance(loss, list | tuple | np.ndarray) and np.size(loss) > 1
         loss = np.array(loss, dtype=float).ravel() if is_several else parse_value(loss)
+        if self.num_objectives > 1 and not is_several and not loss < math.inf:
+            # One NaN stands for a failed evaluation.
+            is_several, loss = True, np.full(self.num_objectives, loss)
         if np.size(loss) > MOST_OBJECTIVES:
             raise ValueError(f"Got {np.size(loss)} losses, and the limit is {MOST_OBJECTIVES}.")
         inner = candidate.value if isinstance(candidate, MultiobjectiveReference) else candidate

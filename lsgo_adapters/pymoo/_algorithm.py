@@ -1,4 +1,4 @@
-"""A run behind pymoo's `Algorithm` interface."""
+"""A method as a pymoo algorithm: its arguments, and the run that they make."""
 
 import copy
 import dataclasses
@@ -13,7 +13,6 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
-from pymoo.core.result import Result
 from pymoo.problems.dyn import DynamicProblem
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
@@ -21,27 +20,24 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from .._algorithms.registry import lookup
-from .._problem.evaluations import Evaluations, each_of
 from .._problem.problem import Problem as Description
 from .._running.earlier import Earlier, sift
 from .._running.hosts import DEFAULT_PLAN, generation_size
 from .._running.hosts.exchange import Exchange
 from .._running.start import equip, find_earlier
-from .._support.memory import rows_per_piece
 from .._support.options import parse_number, whole_number
-from .._support.types import Floats
 from ._fronts import Fronts, parse_directions
 from ._operators import kind_of_repair, take_operators
 from ._population import (
     Elite,
     QuickEvaluator,
-    as_population,
     new_individuals,
 )
-from ._records import as_individuals, columns_of, read_record
+from ._records import as_individuals, columns_of
 from ._starts import read_starts
-from ._termination import next_limit, planned_evaluations
-from ._variables import Arrays, Named, read_variables
+from ._stepwise import Stepwise
+from ._termination import planned_evaluations
+from ._variables import Arrays, read_variables
 
 _PYMOO_ARGUMENTS = set(inspect.signature(Algorithm).parameters) - {"kwargs"}
 _OWN_ARGUMENTS = {
@@ -51,7 +47,7 @@ _OWN_ARGUMENTS = {
 _SETUP_ARGUMENTS = _PYMOO_ARGUMENTS | _OWN_ARGUMENTS | {"progress", "pop_size"}
 
 
-class LsgoAlgorithm(Algorithm):
+class LsgoAlgorithm(Stepwise):
     """The base of every method's pymoo algorithm.
 
     A generation is `pop_size` evaluations, 100 by default. With one objective it is rounded up to
@@ -94,24 +90,15 @@ class LsgoAlgorithm(Algorithm):
     """
 
     method: ClassVar[str]
-    termination: Any
     seed: Any
     output: Any
-    opt: Population | None
-    is_initialized: bool
-    _variables: Arrays | Named
     scale: Any = None
     integrality: Any = None
     logarithmic: Any = None
-    _elite: Elite | Fronts
     ref_dirs: Any = None
-    n_offsprings: int | None = None
-    _time: Any = None
-    _is_exact = False
-    """Whether a generation cuts a step of the method short."""
-    jac = False
     log: Any = None
     evaluated: Any = None
+    _time: Any = None
 
     def __init__(
         self,
@@ -174,12 +161,6 @@ class LsgoAlgorithm(Algorithm):
         self._prepare()
         return self
 
-    def next(self) -> None:
-        """Run to the end of the generation."""
-        super().next()
-        while self._generation:
-            super().next()
-
     def ask(self) -> Population:
         """Give one step's points. With several objectives or `n_offsprings`, give a generation."""
         is_whole = self.problem is not None and (self.problem.n_obj > 1 or self.n_offsprings)
@@ -187,40 +168,11 @@ class LsgoAlgorithm(Algorithm):
             self._prepare_run(self._length)
         return self.infill()
 
-    def result(self) -> Result:
-        """Give pymoo's result, with `success`, `message` and the method's `details`."""
-        if self._generation:
-            self.opt = self._elite.optimum()
-        result = super().result()
-        result.details = self._run.result().details
-        has_values = self._elite.success
-        result.success = has_values and self.opt is not None and bool(self.opt[0].feas)
-        if self._generation:
-            result.pop = self._elite.population()
-        spent = f"{self.evaluator.n_eval:,} evaluations"
-        if self.opt is not None and not has_values:
-            result.message = f"No finite value was seen in {spent}, only NaN or inf."
-        elif self.opt is not None and not result.success:
-            result.message = f"No feasible point was found in {spent}."
-        elif self._run.done:
-            result.message = "Nothing is left to vary."
-        else:
-            state = "Running" if self.has_next() else "The termination was reached"
-            result.message = f"{state} after {spent}."
-        sentences = [result.message, result.details.get("note"), *self._run.remarks]
-        result.message = " ".join(filter(None, sentences))
-        return result
-
     @property
     def _method_options(self) -> dict[str, Any]:
         if "pop_size" in lookup(self.method).option_names:
             return self._options
         return {name: value for name, value in self._options.items() if name != "pop_size"}
-
-    @property
-    def _length(self) -> int:
-        """The evaluations of a generation."""
-        return self.n_offsprings or self.pop_size
 
     def _check_settings(self) -> None:
         self.pop_size = generation_size(lookup(self.method).configure(self._method_options))
@@ -357,107 +309,18 @@ class LsgoAlgorithm(Algorithm):
         starts, self._variables = read_starts(name, given, is_drawn, self.problem, self._variables)
         return starts
 
-    def _points(self, individuals: list[Individual]) -> Floats:
-        return np.array(self._variables.encode([each.X for each in individuals]), dtype=float)
-
-    def infill(self) -> Population:
-        """Give the method's next points, and no more than the termination has left."""
-        if self.problem is None:
-            raise RuntimeError("Call setup(problem) before next() or ask().")
-        self._get_ready()
-        if isinstance(self.problem, DynamicProblem) and not self._generation:
-            self._follow_time()
-        self._spent = spent = self.evaluator.n_eval
-        if not self._generation or self._limit_source is not self.termination:
-            self._limit, self._limit_source = next_limit(self.termination, spent), self.termination
-        room = max(self._limit - spent, 1)
-        if self._is_exact:
-            room = min(room, self._length - len(self._generation))
-        if self._unevaluated:
-            count = min(room, self._exchange.width or rows_per_piece(self._run.box.dimension))
-            individuals = self._unevaluated[: int(count)]
-        else:
-            individuals = new_individuals(self._variables.decode(self._exchange.ask(room)))
-        asked = as_population(individuals)
-        if self.repair is not None:
-            asked = self.repair(self.problem, asked, random_state=self.random_state, algorithm=self)
-            if not self._unevaluated:
-                self._exchange.show(self._points(asked.tolist()))
-        self._asked, self._asked_individuals = asked, asked.tolist()
-        for individual in self._asked_individuals:
-            individual.data["n_gen"] = individual.data["n_iter"] = self.n_iter
-        return asked
-
-    def advance(self, infills: Any = None, **kwargs: Any) -> Any:
-        """Take evaluated individuals, as a rule the ones that `ask` gave."""
-        if infills is None:
-            raise ValueError("tell() needs the evaluated population: tell(infills=pop).")
-        self._get_ready()
-        # Here and not in pymoo's hooks, in which its constraint wrappers loosen feasibility.
-        told = [infills] if isinstance(infills, Individual) else np.asarray(infills).tolist()
-        record = self._record(told)
-        self._answer(told, record)
-        self._keep(told, record)
-        self._generation += told
-        if self._run.done:
-            self.termination.terminate()
-        return super().advance(infills, **kwargs)
-
     def _get_ready(self) -> None:
         if self.n_iter is None:
-            self._initialize()
             self.__dict__.pop("_beginning", None)
+        super()._get_ready()
         if self._is_outdated:
             self._renew()
-
-    def _post_advance(self) -> None:
-        """pymoo would count each step as a generation, were it a single point."""
         if (
-            len(self._generation) >= self._length
-            or self.evaluator.n_eval >= self._limit
-            or self.termination.force_termination
+            not self._generation
+            and self._asked is None
+            and isinstance(self.problem, DynamicProblem)
         ):
-            super()._post_advance()
-
-    def _set_optimum(self) -> None:
-        """End a generation."""
-        self.off, self._generation = as_population(self._generation), []
-        self.pop, self.opt = self._elite.population(), self._elite.optimum()
-
-    def _keep(self, individuals: list[Individual], record: Evaluations) -> None:
-        """Rank evaluated individuals among the best so far."""
-        self._elite.add(individuals, record)
-        # A front is thinned only at the end of a generation.
-        if self.opt is None or self.problem.n_obj == 1:
-            self.opt = self._elite.optimum()
-        if not self.is_initialized or not len(self.pop):
-            self.pop = self._elite.population()
-
-    def _answer(self, told: list[Individual], record: Evaluations) -> None:
-        """Give the run the values of the points that it asked for."""
-        asked = [] if self._asked is None else self._asked_individuals
-        self._asked, self._asked_individuals, exchange = None, [], self._exchange
-        if asked:
-            # pymoo counts nothing when the user evaluates by hand.
-            counted = self._spent + min(len(told), len(asked))
-            self.evaluator.n_eval = max(self.evaluator.n_eval, counted)
-        if self._unevaluated:
-            del self._unevaluated[: len(asked)]
-            self._adopt(told)
-        elif not asked or told != asked or self.repair is not None:
-            points = self._points(told).reshape(len(told), self._run.box.dimension)
-            exchange.sort_out(points, list(record), is_in_order=told == asked != [])
-        else:
-            exchange.tell(each_of(record) if len(told) == 1 else record)
-
-    def _adopt(self, individuals: list[Individual]) -> None:
-        # A release's pickle may hold starts that it had yet to hand over.
-        individuals = self.__dict__.pop("_starts", []) + individuals
-        if individuals:
-            self._exchange.adopt(self._points(individuals), list(self._record(individuals)))
-
-    def _record(self, individuals: list[Individual]) -> Evaluations:
-        return read_record(self.problem, individuals, self.jac)
+            self._follow_time()
 
 
 def _warn_of_misspellings(given: dict[str, Any], known: set[str]) -> None:

@@ -47,11 +47,13 @@ class Fronts:
         _, told = self._elite.everyone()
         return told is not None and not told.failed[0]
 
-    def add(self, individuals: Sequence[Individual], told: Evaluations) -> None:
+    def add(self, individuals: Sequence[Individual], told: Evaluations) -> bool:
+        """As `Elite.add`. A front is dear to thin, so that waits for the end of a generation."""
         for row in np.flatnonzero(told.failed).tolist():
             # pymoo's indicators and results look at the feasible individuals only.
             individuals[row].CV = np.array([math.inf])
         self._elite.add(individuals, [told])
+        return False
 
     def optimum(self) -> Population | None:
         """The front, thinned to the size of a population, or else the least infeasible one."""

@@ -72,7 +72,9 @@ class Elite:
     def success(self) -> bool:
         return not self._best_rank[0]
 
-    def add(self, individuals: Sequence[Individual], told: Evaluations) -> None:
+    def add(self, individuals: Sequence[Individual], told: Evaluations) -> bool:
+        """Take evaluated individuals, and say whether `optimum` should be read anew."""
+        before = self.best
         is_constrained = told.inequalities is not None or told.equalities is not None
         for individual, value in zip(individuals, told.objectives[:, 0].tolist(), strict=True):
             violation = float(individual.cv) if is_constrained and not individual.feas else 0.0
@@ -83,6 +85,7 @@ class Elite:
             self.ranked.append((rank, individual))
             if rank < self._best_rank or self.best is None:
                 self._best_rank, self.best = rank, individual
+        return self.best is not before
 
     def optimum(self) -> Population | None:
         return None if self.best is None else as_population([self.best])

@@ -206,3 +206,9 @@ def test_nevergrads_front_is_feasible_and_inside_the_reference():
     front = solver.pareto_front()
     assert min(each.value[0] for each in front) >= 0.5 and losses_of(front)[:, 0].max() <= 0.8
     assert_on_the_front(losses_of(front), 3, 0.2)
+
+
+def test_in_nevergrad_one_nan_fails_an_evaluation_of_several_losses():
+    solver = optimizer(100)
+    solver.minimize(lambda x: np.nan if x[1] > 1 else distances(x))
+    assert np.isfinite(losses_of(solver.pareto_front())).all()
