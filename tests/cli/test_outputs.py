@@ -179,6 +179,15 @@ def test_a_front_is_the_librarys_and_its_saved_table_starts_the_next_run():
     assert sum(x in again["X"] for x in found["X"]) >= 7
 
 
+@pytest.mark.parametrize("host", ["pymoo", "deap", "nevergrad"])
+def test_a_front_inside_a_host_is_of_the_points_in_the_log(host):
+    found = report(f"model.py:beam {SMALL} {TRADE} --size 5 --log log.csv --via {host}")
+    logged = [[float(row["area"]), float(row["stiffness"])] for row in rows("log.csv")]
+    assert len(found["F"]) == 5 and len(logged) == 150
+    for area, stiffness in found["F"]:
+        assert {(a, s) for a, s in logged if a <= area and s >= stiffness} == {(area, stiffness)}
+
+
 def test_the_extremes_and_the_balanced_point_of_a_front_worked_by_hand():
     # Scaled, the rows lose (0, 1), (0.1, 0.6), (0.5, 0.4) and (1, 0).
     Path("e.csv").write_text("width,=height,a,b\n1,1,10,0\n2,1,11,40\n3,1,15,60\n4,1,20,100\n")
@@ -228,6 +237,7 @@ def test_a_front_without_a_feasible_point_or_any_saves_nothing():
         ("model.py:hill --jac --method l-bfgs-b", "its value and its gradient"),
         ("model.py:hill --constraint-tol 1", "--constraint-tol is for equality"),
         (f"model.py:beam {TRADE} --target 1", "is for one objective"),
+        (f"model.py:beam {TRADE} --via scipy", "cannot pass on several objectives"),
         ("model.py:hill --size 5", "is for a front"),
         ("model.py:hill --evaluated none.csv", "no file none.csv"),
         ("model.py:hill --log v.csv", "not a log"),

@@ -30,6 +30,13 @@ from .inputs import Inputs
 _FOR_THE_HOST = ("scale", "integrality", "logarithmic", "constraint_tol")
 
 
+class _Budget(RecordCounter):
+    """Holds the host to the budget and the box, and keeps no best value."""
+
+    def _credit(self, points: Floats, values: Floats, least: int) -> None:
+        self.used += len(values)
+
+
 def solve_via(
     host: str,
     inputs: Inputs,
@@ -81,7 +88,7 @@ def solve_via(
             return record(points)
         return Evaluations.join(map(record, points[:, np.newaxis]))
 
-    counter = RecordCounter(problem.columns, evaluate, problem.variables.box.pairs, budget, [])
+    counter = _Budget(problem.columns, evaluate, problem.variables.box.pairs, budget, [])
     given = {name: keywords[name] for name in _FOR_THE_HOST if name in keywords}
     if problem.columns.is_constrained:
         given["constraints"] = counter.constraints(constraint_kinds(problem))
@@ -113,7 +120,7 @@ def _refuse_what_is_lost(host: str, problem: Problem, keywords: dict[str, Any]) 
         "objectives": problem.columns.objectives > 1,
         **{name: name in keywords for name in ("scale", "integrality", "logarithmic")},
     }
-    for feature in (name for name in has if has[name] and name not in HONOURED_VIA[host]):
+    for feature in (name for name in has if has[name] and name not in HONOURED_VIA.get(host, has)):
         what = "several objectives" if feature == "objectives" else feature
         raise ValueError(f"--via {host} cannot pass on {what}: leave out --via.")
     if problem.x0 is not None and len(problem.x0) > 1:
