@@ -13,6 +13,8 @@ from .base import Grouping, round_off, usable
 
 _LEAF = 8
 """So few candidates are tested one by one, at one evaluation each, and not halved."""
+_MOST_FANS = 12
+"""With a wide fan, up to so many times as many may be tested one by one."""
 _REFINEMENTS = 2
 _BASES_TO_TRY = 16
 _SHORTENINGS = 3
@@ -31,6 +33,9 @@ class Overlap(Grouping):
 
     A test with no usable value counts as an interaction.
     """
+
+    fan = 2
+    """Into how many parts a set of candidates is cut. More parts take fewer rounds of tests."""
 
     def __init__(
         self, task: Task, options: Any, base: Floats | None = None, reach: Floats | float = 1.0
@@ -147,6 +152,8 @@ class Overlap(Grouping):
                 self._found += other.tolist()
                 if self._stage != "border" and strength < _FAINT:
                     self.faint[other] = True
+            elif self.fan > 2:
+                self._tests += self._fan_out(one, other)
             elif len(other) > max(_LEAF, self.batch_size // 4):
                 self._tests += [(one, other[: len(other) // 2]), (one, other[len(other) // 2 :])]
             else:
@@ -159,6 +166,17 @@ class Overlap(Grouping):
         self._stage = stage
         self._found: list[int] = []
         self._tests = [(one, other) for other in others if len(other)]
+        if self.fan > 2 and stage != "border":
+            self._tests = [part for test in self._tests for part in self._fan_out(*test)]
+
+    def _fan_out(self, one: Indices, other: Indices) -> list[tuple[Indices, Indices]]:
+        """Test single variables where parts would save little, to judge by the last group."""
+        hits = len(self.groups[-1]) if self.groups else 1
+        saved = len(other) * (1 - hits / self.fan) - 2 * self.fan
+        count = (
+            self.fan if saved > len(other) / 2 or len(other) > _MOST_FANS * self.fan else len(other)
+        )
+        return [(one, part) for part in np.array_split(other, count)]
 
     def _next_seed(self) -> None:
         while self._seeds:

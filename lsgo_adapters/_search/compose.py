@@ -78,6 +78,10 @@ class Turn(Search):
     def gain(self) -> float:
         return self.before - self.best.value
 
+    def raise_rows(self, rows: int) -> None:
+        """Cut the search's batches into no smaller pieces than this."""
+        self._rows = max(self._rows, rows)
+
     def ask(self) -> Floats:
         if self._batch is None:
             self._batch = Pieces(self.search.ask())

@@ -9,6 +9,9 @@ from .curvature import Model
 from .differences import Differences
 from .line_search import LineSearch
 
+_INERTIA = 4
+"""A move spoils the conjugacy of its steps, so it must gain as much as so many of them."""
+
 
 class Driver(Search):
     """One descent. It finishes where it is stuck, until it adopts a better point.
@@ -20,6 +23,8 @@ class Driver(Search):
 
     base: Incumbent
     """Where the step under way began."""
+    last_gain = 0.0
+    """Of its last step, if it runs beside other searches."""
 
     def __init__(self, task: Task, model: Model, round_off: float) -> None:
         self.box, self.ranges, self.batch_size = task.box, task.box.width, task.batch_size
@@ -32,7 +37,8 @@ class Driver(Search):
         self.line: LineSearch | None = None
 
     def adopt(self, point: Floats, value: float) -> None:
-        if self.best.offer(point, value):
+        is_worth_it = value <= self.best.value - _INERTIA * self.last_gain
+        if is_worth_it and self.best.offer(point, value):
             self._drop_step()
             self.finished = self.busy = False
 

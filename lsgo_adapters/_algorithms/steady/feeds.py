@@ -7,11 +7,15 @@ import numpy as np
 from ..._problem.evaluations import Evaluations, One
 from ..._search.protocol import Extra
 from ..._search.steady import Deal, value_of
+from ..._support.types import Floats
 from ..auto.lanes import Lane
+from .descent import DescentFeed
 from .evolution import SteadyEvolution
 from .strategy import SteadyStrategy
 
 Stream = SteadyEvolution | SteadyStrategy
+
+_MOST_NUMBERS = 2**20
 
 
 class BatchFeed:
@@ -20,8 +24,10 @@ class BatchFeed:
     def __init__(self, lane: Lane) -> None:
         self.lane = lane
         self.deal: Deal | None = None
+        # Each piece of a batch would end with a wait.
+        lane.turn.raise_rows(_MOST_NUMBERS // len(lane.turn.best.point))
 
-    def ask(self) -> Extra | None:
+    def ask(self, room: int) -> Extra | None:
         self.deal = deal = self.deal or Deal(self.lane.turn.ask())
         row = deal.next_row()
         return None if row is None else Extra(deal.points[row].copy(), row, is_awaited=True)
@@ -39,25 +45,20 @@ class StreamFeed:
 
     def __init__(self, lane: Lane, stream: Stream) -> None:
         self.lane, self.stream, self.out = lane, stream, 0
-        self._context = lane.turn.best.point.copy()
-        self._latest = deque([self._context], maxlen=stream.size)
+        self._latest = deque[Floats](maxlen=stream.size)
 
     @property
     def load(self) -> float:
         """How many generations it has out."""
         return self.out / self.stream.size
 
-    def ask(self) -> Extra | None:
+    def ask(self, room: int) -> Extra | None:
         return self.ask_anyway() if self.load < 1 else None
 
     def ask_anyway(self) -> Extra:
         self.out += 1
         extra = self.stream.ask_extra(self.out)
-        point, variables = extra.point, self.lane.turn.variables
-        if variables is not None:
-            point = self._context.copy()
-            point[variables] = extra.point
-        return Extra(point, extra)
+        return Extra(self.lane.embed(extra.point), extra)
 
     def tell(self, extra: Extra, one: One) -> None:
         turn = self.lane.turn
@@ -73,9 +74,9 @@ class StreamFeed:
         """Whether a later turn's values can be ranked with this one's."""
         if lane.turn.variables is None:
             return True
-        differs = self._context != lane.turn.best.point
+        differs = self.lane.turn.best.point != lane.turn.best.point
         differs[lane.turn.variables] = False
         return not differs.any()
 
 
-Feed = BatchFeed | StreamFeed
+Feed = BatchFeed | StreamFeed | DescentFeed

@@ -6,7 +6,6 @@ from typing import Any
 from ..._search.protocol import Search, Task
 from ..auto.portfolio import Auto
 from ..de.evolution import Evolution
-from ..es.gaussian import default_population
 from ..es.restarted import Restarted
 from .evolution import SteadyEvolution
 from .portfolio import SteadyAuto
@@ -22,8 +21,7 @@ def build(method: Any, options: Any, width: int, task: Task) -> Search:
     if issubclass(method, Evolution):
         return SteadyEvolution(method(task, options))
     if issubclass(method, Restarted):
-        size = options.pop_size or max(default_population(task.box.dimension), width)
-        return SteadyRestarts(method(task, dataclasses.replace(options, pop_size=size)))
+        return SteadyRestarts(method(task, options), width)
     if getattr(options, "batch_size", None) == 1:
         options = dataclasses.replace(options, batch_size=min(width, _LARGEST_BATCH))
     search: Search = method(task, options)

@@ -1,5 +1,8 @@
 """`auto` with many points out at once."""
 
+from dataclasses import replace
+
+from ..._grouping.overlap import Overlap
 from ..._problem.evaluations import Evaluations, One
 from ..._search.protocol import Extra, Task
 from ..._search.steady import Steady, value_of
@@ -7,41 +10,66 @@ from ..auto.lanes import Lane
 from ..auto.portfolio import Auto, AutoOptions
 from ..de.evolution import Evolution
 from ..es.gaussian import Gaussian
+from ..local.filtered import FilteredDescent
+from .descent import DescentFeed
 from .evolution import SteadyEvolution
 from .feeds import BatchFeed, Feed, StreamFeed
 from .strategy import SteadyStrategy
+from .track import SteadyTrack
+
+_UNEVEN = 0.4
+"""Times are uneven if two results in a row were usually asked so many widths apart."""
+_MEMORY = 200
+"""The results over which that is averaged."""
+_MOST_WITH_RIVALS = 3
+"""Only the first lanes may send rivals, as the others' waiting holds nothing up."""
 
 
 class SteadyAuto(Steady, Auto):
-    """Gives a free worker to the first lane, in the race's order, that is not waiting for values.
+    """Gives a free worker to the first lane, in the track's order, that is not waiting for values.
 
     Where all are waiting, a population gives more than a generation.
     """
 
+    track: SteadyTrack
+
     def __init__(self, task: Task, options: AutoOptions) -> None:
         super().__init__(task, options)
+        self.track = SteadyTrack(self.best, self.tuning)
+        if task.budget < self.tuning.probing_budget:
+            self._arrange()
         self.feeds: dict[Lane, Feed] = {}
         """Of the lanes that are under way."""
         self.populations: dict[tuple[str, str], StreamFeed] = {}
         """The latest feed of each, by its lane's label."""
+        self.sent = self.last_back = 0
+        """The number of the last point that went out, and of the last that returned."""
+        self.disorder = 0.0
 
     def ask_extra(self, width: int) -> Extra:
-        for lane in self._by_priority():
+        if width > 2 * self.batch_size:
+            self._widen(width)
+        self.sent += 1
+        room = width if self.disorder > _UNEVEN * width else 0
+        for place, lane in enumerate(self._by_priority()):
             feed = self.feeds.get(lane) or self._open(lane)
-            if extra := feed.ask():
+            if extra := feed.ask(room if place < _MOST_WITH_RIVALS else 0):
                 break
         else:
             streams = [feed for feed in self.feeds.values() if isinstance(feed, StreamFeed)]
             if not streams:
-                return Extra(self.task.box.sample(self.task.rng, 1)[0], (None, None))
+                return Extra(self.task.box.sample(self.task.rng, 1)[0], (None, None, self.sent))
             feed = min(streams, key=lambda stream: stream.load)
             extra = feed.ask_anyway()
+        self.track.note(feed.lane, width)
         self.finding_groups = self.structure.looking is not None
-        return extra._replace(tag=(feed, extra))
+        return Extra(extra.point, (feed, extra, self.sent), extra.is_awaited)
 
     def tell_extra(self, extra: Extra, one: One) -> None:
-        feed, inner = extra.tag
+        feed, inner, number = extra.tag
         self.spent += 1
+        gap = min(abs(number - self.last_back - 1), 3 * self.batch_size)
+        self.disorder, self.last_back = self.disorder + (gap - self.disorder) / _MEMORY, number
         if isinstance(one, Evaluations):
             columns = self.task.columns
             self._follow_columns(one)
@@ -65,10 +93,21 @@ class SteadyAuto(Steady, Auto):
         super().extend(factor)
         self._close_feeds()
 
+    def _widen(self, width: int) -> None:
+        """A cluster has grown. The searches that are built from now on plan for its size."""
+        self.structure.task = self.task = replace(self.task, batch_size=width)
+        self.batch_size = width
+        for part in self.track.parts.values():
+            part.task = replace(part.task, batch_size=width)
+
     def _open(self, lane: Lane) -> Feed:
         search, last = lane.turn.search, self.populations.get(lane.label)
         feed: Feed
-        if not isinstance(search, Gaussian | Evolution):
+        if isinstance(search, Overlap):
+            search.fan = max(self.batch_size // 2, 2)
+        if type(search) is FilteredDescent:
+            feed = DescentFeed(lane, search)
+        elif not isinstance(search, Gaussian | Evolution):
             feed = BatchFeed(lane)
         else:
             if last is not None and last.stream.search is search and last.shares_context(lane):

@@ -68,17 +68,32 @@ class SteadyStrategy(Steady, Layer):
 
 
 class SteadyRestarts(Steady, Layer):
-    """A restarted strategy whose runs are streams."""
+    """A restarted strategy whose runs are steady.
+
+    Its default population is half the points that are out, at least. With a smaller one, steps
+    that are many generations old would make it overshoot.
+    """
 
     search: Restarted
-    stream: SteadyStrategy | None = None
+
+    def __init__(self, search: Restarted, width: int) -> None:
+        super().__init__(search)
+        self.batch_size = width
+        self.stream: SteadyStrategy | None = None
 
     def ask_extra(self, width: int) -> Extra:
-        search = self.search
-        if self.stream is None or self.stream.search.finished:
-            search.child = strategy = search.next_child(search.child)
-            assert isinstance(strategy, Gaussian)
-            self.stream = SteadyStrategy(strategy)
+        search, last = self.search, None if self.stream is None else self.stream.search
+        is_default = search.options.pop_size is None
+        has_grown = is_default and width > 4 * search.population
+        if is_default and (last is None or has_grown):
+            search.population = max(search.population, width // 2)
+        if self.stream is None or last is None or last.finished or has_grown:
+            search.child = run = search.next_child(last if last is None or last.finished else None)
+            assert isinstance(run, Gaussian)
+            if last is not None and not last.finished:
+                # A cluster has grown, so a larger population goes on from the same place.
+                run.mean, run.step = last.mean.copy(), last.step
+            self.stream = SteadyStrategy(run)
         extra = self.stream.ask_extra(width)
         return Extra(extra.point, (self.stream, extra))
 
