@@ -113,8 +113,7 @@ class Merit:
     def note_breaches(self, table: Floats) -> None:
         if (self._breaches >= _FEWEST_BREACHES).all() and not self.verdicts.any():
             return
-        violations = self.violations(table)
-        is_breach = violations > 0
+        is_breach, violations = self.violations(table) > 0, np.abs(table[:, 1:])
         self._breaches += is_breach.sum(axis=0)
         self._least = np.minimum(self._least, violations.min(0, initial=np.inf, where=is_breach))
         self._most = np.maximum(self._most, violations.max(0, initial=0.0, where=is_breach))
