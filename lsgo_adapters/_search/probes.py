@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._problem.box import Box
+from .._support.jit import kernel
 from .._support.types import Floats, Indices
 
 
@@ -44,10 +45,9 @@ class Probes:
         groups: Indices | None = None,
     ) -> None:
         self.box, self.point, self.rows, self.groups = box, point, rows, groups
-        offsets = np.maximum(offsets, np.spacing(np.abs(point)))
-        offsets[point + offsets > box.high] *= -1
-        has_room = (box.low <= point - offsets) & (point - offsets <= box.high)
-        self.probes = box.clip(point + np.array([offsets, np.where(has_room, -1, 2) * offsets]))
+        self.probes = _place(
+            point, np.maximum(offsets, np.spacing(np.abs(point))), box.low, box.high
+        )
         self.count = len(point) if groups is None else int(groups.max()) + 1
         self.waiting = np.arange((1 + central) * self.count)
 
@@ -58,14 +58,34 @@ class Probes:
 
     def ask(self) -> Floats:
         places = self.waiting[: self.rows]
-        sides, members = np.divmod(places, self.count)
         if self.groups is not None:
+            sides, members = np.divmod(places, self.count)
             return np.where(members[:, None] == self.groups, self.probes[sides], self.point)
-        points = np.repeat(self.point[None], len(places), axis=0)
-        points[np.arange(len(places)), members] = self.probes.flat[places]
-        return points
+        return _one_by_one(self.point, self.probes, places)
 
     def take(self, count: int) -> Indices:
         """Strike off the places of the next `count` probes, which have their values."""
         places, self.waiting = self.waiting[:count], self.waiting[count:]
         return places
+
+
+@kernel()
+def _place(point: Floats, offsets: Floats, low: Floats, high: Floats) -> Floats:
+    probes = np.empty((2, len(point)))
+    for j, x in enumerate(point):
+        offset = -offsets[j] if x + offsets[j] > high[j] else offsets[j]
+        other = x - offset if low[j] <= x - offset <= high[j] else x + 2 * offset
+        probes[0, j] = min(max(x + offset, low[j]), high[j])
+        probes[1, j] = min(max(other, low[j]), high[j])
+    return probes
+
+
+@kernel()
+def _one_by_one(point: Floats, probes: Floats, places: Indices) -> Floats:
+    points = np.empty((len(places), len(point)))
+    for row, place in enumerate(places):
+        for j in range(len(point)):
+            points[row, j] = point[j]
+        side, variable = divmod(place, len(point))
+        points[row, variable] = probes[side, variable]
+    return points

@@ -1,5 +1,6 @@
 """L-BFGS-B's quadratic model, and its step inside a box (Byrd, Lu, Nocedal and Zhu, 1995)."""
 
+import math
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -26,13 +27,20 @@ class Model(ABC):
 
     def update(self, step: Floats, change: Floats) -> None:
         """Learn from a step and the gradient's change over it, if they curve upward."""
-        length = np.linalg.norm(step)
-        if step @ change > 1e-10 * length * np.linalg.norm(change):
+        length = math.sqrt(step @ step)
+        if step @ change > 1e-10 * length * math.sqrt(change @ change):
             # B is the same for any length of step; unit length keeps K well scaled.
             step, change = step / length, change / length
             self.steps = [*self.steps, step][-self.size :]
             self.changes = [*self.changes, change][-self.size :]
             self.theta = float(change @ change / (step @ change))
+
+    def rescale(self, factors: Floats) -> None:
+        """Go on in units of length that are `factors` times as large."""
+        pairs = zip(self.steps, self.changes, strict=True)
+        self.clear()
+        for step, change in pairs:
+            self.update(step / factors, change * factors)
 
     def propose(self, gradient: Floats, lower: Floats, upper: Floats) -> Floats:
         """A step between `lower` (≤ 0) and `upper` (≥ 0) that lowers the model."""
@@ -67,10 +75,10 @@ class LimitedMemory(Model):
         sy = s @ y.T
         k = np.empty((2 * count, 2 * count))
         k[:count, :count] = np.diag(-sy.diagonal())
-        k[count:, :count] = below = np.tril(sy, -1)
+        k[count:, :count] = below = np.where(np.arange(count)[:, None] > np.arange(count), sy, 0.0)
         k[:count, count:] = below.T
         k[count:, count:] = s @ s.T
-        w, m = np.vstack([y, s]).T, np.asarray(np.linalg.inv(k), dtype=float)
+        w, m = np.concatenate([y, s]).T, np.asarray(np.linalg.inv(k), dtype=float)
 
         cauchy = cauchy_step(descent, lower, upper, w, m)
         free = (cauchy > lower) & (cauchy < upper)
@@ -80,7 +88,7 @@ class LimitedMemory(Model):
         newton[free] = residual + w @ np.linalg.solve(k - w.T @ w, residual @ w)
 
         # Project if that still descends (Morales and Nocedal, 2011); else stop at the first bound.
-        projected = np.clip(cauchy + newton, lower, upper)
+        projected = (cauchy + newton).clip(lower, upper)
         if projected @ gradient < 0:
             return projected
         room = (np.where(newton > 0, upper, lower) - cauchy)[newton != 0] / newton[newton != 0]
@@ -97,7 +105,7 @@ class TwoLoop(Model):
         steps, changes = np.array(self.steps), np.array(self.changes)
         free = (descent != 0) | ((lower != 0) & (upper != 0))
         step = _two_loop(descent, free * 1.0, steps, changes, self.theta)
-        projected = np.clip(step, lower, upper)
+        projected = step.clip(lower, upper)
         if projected @ gradient < 0:
             return projected
         step[projected == 0] = 0.0
@@ -147,7 +155,7 @@ def cauchy_step(descent: Floats, lower: Floats, upper: Floats, w: Floats, m: Flo
     whole = descent @ w
     time = (descent @ descent) / (descent @ descent - whole @ m @ whole)
     if 0 < time <= stops.min():
-        return np.clip(time * descent, lower, upper)
+        return (time * descent).clip(lower, upper)
 
     order = np.argsort(stops)
     stops, moving = stops[order], moving[order]

@@ -73,18 +73,18 @@ class Differences(Probes):
 
     def gradient(self, unit: float) -> Floats:
         """In this unit of value."""
-        rises = np.where(self.trusted, self.rises, 0.0)
-        return _slopes(rises / unit, self.runs / self.box.width * self.trusted)
+        return _slopes(self.rises, unit, self.runs / self.box.width * self.trusted)
 
 
 @kernel()
-def _slopes(rises: Floats, runs: Floats) -> Floats:
+def _slopes(rises: Floats, unit: float, runs: Floats) -> Floats:
     """At the base, of the line or the parabola through it and the probes whose run is not 0."""
     slopes = np.zeros(runs.shape[1])
     for i in range(len(slopes)):
         a, b = runs[0, i], runs[1, i]
+        first, second = rises[0, i] / unit, rises[1, i] / unit
         if a and b and a != b:
-            slopes[i] = (rises[0, i] / a * b - rises[1, i] / b * a) / (b - a)
+            slopes[i] = (first / a * b - second / b * a) / (b - a)
         elif a or b:
-            slopes[i] = rises[0, i] / a if a else rises[1, i] / b
+            slopes[i] = first / a if a else second / b
     return slopes

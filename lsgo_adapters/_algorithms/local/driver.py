@@ -1,5 +1,6 @@
 """The loop of L-BFGS on finite differences: a gradient, a direction, and a line search."""
 
+import math
 from abc import abstractmethod
 
 from ..._search.compose import Incumbent
@@ -50,16 +51,18 @@ class Driver(Search):
         if not self.best.evaluated:
             self.points = self.best.point[None]
         elif self.line is not None:
-            self.points = self.box.clip(self.base.point + self._trial_steps(self.line))
+            self.points = self._trials(self.line)
         else:
             self.differences = self.differences or self._place_probes()
             self.points = self.differences.ask()
         return self.points
 
     def tell(self, values: Floats) -> None:
-        row, self.busy = int(values.argmin()), True
-        if self.differences is None or self.line is not None or self.differences.is_wary:
-            self.best.offer(self.points[row], values.item(row))
+        row, self.busy = int(values.argmin()) if len(values) > 1 else 0, True
+        if (value := values.item(row)) < self.best.value and (
+            self.differences is None or self.line is not None or self.differences.is_wary
+        ):
+            self.best.offer(self.points[row], value)
         if self.line is not None:
             self._tell_line(self.line, values, row)
         elif self.differences is not None:
@@ -86,10 +89,10 @@ class Driver(Search):
         else:
             self._end_step(poor=True)
 
-    def _changes(self, values: Floats) -> list[float]:
-        """From the base's value, as a line search is told them."""
-        changes = (values - self.base.value).tolist()
-        return [min(max(change / self.unit, -1e150), 1e150) for change in changes]
+    def _change(self, value: float) -> float:
+        """From the base's value, as a line search is told it."""
+        change = (value - self.base.value) / self.unit
+        return change if -1e150 < change < 1e150 else math.copysign(1e150, change)
 
     def _drop_step(self) -> None:
         self.differences = self.line = None
@@ -106,8 +109,8 @@ class Driver(Search):
     def _begin_line(self, direction: Floats, slope: float, refinements: int) -> LineSearch: ...
 
     @abstractmethod
-    def _trial_steps(self, line: LineSearch) -> Floats:
-        """The steps from the base to the line's next points, in rows."""
+    def _trials(self, line: LineSearch) -> Floats:
+        """The line's next points, in rows."""
 
     @abstractmethod
     def _tell_line(self, line: LineSearch, values: Floats, row: int) -> None:

@@ -80,14 +80,14 @@ class FilteredDescent(Driver):
         self.tried: dict[float, float] = {}
         return WolfeSearch(slope, refinements)
 
-    def _trial_steps(self, line: LineSearch) -> Floats:
+    def _trials(self, line: LineSearch) -> Floats:
         at_once = self.batch_size > 1 and len(line.changes) == 1
         self.lengths = _LENGTHS[: self.batch_size] if at_once else np.array([line.length])
-        return self.lengths[:, None] * self.step
+        return self.box.clip(self.base.point + self.lengths[:, None] * self.step)
 
     def _tell_line(self, line: LineSearch, values: Floats, row: int) -> None:
         assert isinstance(line, WolfeSearch)
-        changes = self._changes(values)
+        changes = list(map(self._change, values.tolist()))
         self.tried.update(zip(self.lengths.tolist(), values.tolist(), strict=True))
         if len(changes) > 1:
             line.changes.update(zip(self.lengths.tolist(), changes, strict=True))

@@ -80,11 +80,11 @@ class QuasiNewton(Driver):
         self.direction = direction
         return LineSearch(slope, refinements)
 
-    def _trial_steps(self, line: LineSearch) -> Floats:
-        return (line.length * self.direction * self.ranges)[None]
+    def _trials(self, line: LineSearch) -> Floats:
+        return self.box.clip(self.base.point + line.length * self.direction * self.ranges)[None]
 
     def _tell_line(self, line: LineSearch, values: Floats, row: int) -> None:
-        line.tell(*self._changes(values))
+        line.tell(self._change(values.item()))
         if line.finished:
             self._end_step(poor=not line.best)
 
