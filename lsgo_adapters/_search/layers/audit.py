@@ -31,6 +31,7 @@ class Audit(Layer):
         can_check = task.columns.has_gradients and not variables.integer.all()
         self._due = list(_CHECKS) if can_check else []
         self._check: GradientCheck | None = None
+        self._first_slope = 0.0
         self._is_sized = "residuals" not in search.uses
         self._withheld: dict[str, Any] = {}
         self._notes: list[str] = []
@@ -52,7 +53,7 @@ class Audit(Layer):
         check.tell(told)
         self.search.charge(len(told))
         if check.finished:
-            self._check = None
+            self._check, self._first_slope = None, check.slope
         if check.fault is not None:
             self._due = []
             self._withhold(check.fault, check.columns)
@@ -75,7 +76,8 @@ class Audit(Layer):
             row = int(told.values.argmin())
             if GradientCheck.is_possible(one := told[row]):
                 point = points[row].copy()
-                self._check = GradientCheck(Chart(self.variables, point), self.rng, point, one)
+                chart = Chart(self.variables, point)
+                self._check = GradientCheck(chart, self.rng, point, one, self._first_slope)
                 del self._due[0]
         if not self._is_sized and told.residuals is not None:
             self._is_sized = True

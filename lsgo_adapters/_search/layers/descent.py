@@ -120,6 +120,15 @@ class Descent:
                 case "repair":
                     self._judge_repair(table[0])
 
+    def take_gradients(self, gradients: Floats) -> None:
+        """Those of each column at the one point just told. If it has gone there, they save probes."""
+        if self._phase == "differences" and self._probes is None and not self._failures:
+            with np.errstate(all="ignore"):
+                slopes = (gradients * self.chart.rates(self.point))[:, self.free]
+                if not self.finished and (np.abs(slopes) < 1e150).all():
+                    self._slopes = slopes
+                    self._begin_line()
+
     def _points(self, positions: Floats) -> Floats:
         coordinates = np.tile(self._coordinates, (len(positions), 1))
         coordinates[:, self.free] = positions
@@ -289,7 +298,7 @@ class Descent:
         )
         multipliers = np.zeros(len(constraints))
         multipliers[rows] = found / self._norms[rows]
-        return step, multipliers
+        return step, np.where(np.isfinite(multipliers), multipliers, 0.0)
 
     def _cost(self, row: Floats) -> float:
         """An exact penalty function, by which steps are judged."""

@@ -10,6 +10,8 @@ _LENGTHS = 10.0 ** np.arange(-6, -1)
 """Of the steps that are tried in turn, in the chart's coordinates."""
 _TOLERANCE = 0.01
 """A slope may be off by this share of what is usual along such a line."""
+_PETTY = 0.1
+"""What is usual is at least this share of the first check's slope."""
 _STEADY = 0.1
 """A fault shows alike, within this share, at three lengths in a row. Noise does not."""
 
@@ -20,6 +22,12 @@ class GradientCheck:
     A change between the two agrees with them, even across a kink. Derivatives that agree cost one
     evaluation. Under noise or rounding it takes five at most, and leaves them the benefit of doubt.
 
+    Parameters
+    ----------
+    first_slope
+        The `slope` of the run's first check. Near a minimum any inexact gradient is far off in
+        proportion, so a miss that is small beside that one is no fault.
+
     Attributes
     ----------
     fault, columns
@@ -27,9 +35,15 @@ class GradientCheck:
     """
 
     def __init__(
-        self, chart: Chart, rng: np.random.Generator, point: Floats, told: Evaluations
+        self,
+        chart: Chart,
+        rng: np.random.Generator,
+        point: Floats,
+        told: Evaluations,
+        first_slope: float,
     ) -> None:
         self.chart, self.point, self.told = chart, point, told
+        self.first_slope = self.slope = first_slope
         self.start = start = chart.inward(point)
         line = rng.choice([-1, 1], len(point)) * rng.uniform(0.5, 1, len(point))
         far = start + _LENGTHS[-1] * line
@@ -60,7 +74,10 @@ class GradientCheck:
             usual = np.maximum(np.abs(change), np.hypot.reduce(first * step, axis=1))
             # A residual that hardly moves here matters as little as it moves.
             count = 1 if told.residuals is None else told.residuals.shape[1]
-            usual[:count] = usual[:count].max()
+            usual[:count] = max(usual[:count].max(), _PETTY * self.first_slope * length)
+            self.slope = self.slope or float(
+                np.hypot.reduce(first[:count] * step, axis=1).max() / length
+            )
             agrees = np.abs(miss) <= _TOLERANCE * usual
             # Rounding can keep a value from changing at all.
             self.misses.append(np.where(agrees | (change == 0), np.nan, miss / length))

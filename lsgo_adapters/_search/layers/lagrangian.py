@@ -14,7 +14,7 @@ from ..protocol import FAILED, Extra, Measurement, Search, Task
 from .descent import Descent
 from .layer import Layer
 from .merit import Merit
-from .merit_record import merit_record
+from .merit_record import merit_record, table_gradients
 from .switches import Switches
 from .walls import MOST_VARIABLES, WallFollower
 
@@ -62,6 +62,8 @@ class Lagrangian(Layer):
     add `Switches` to the descents, and constraints that only say yes or no a `WallFollower`.
     """
 
+    _is_guided = False
+    """Whether the objective and every constraint come with their gradients."""
     _switches: Switches | None = None
     _follower: WallFollower | None = None
     _is_following = _begins_feasible = False
@@ -120,7 +122,7 @@ class Lagrangian(Layer):
         elif self._is_following and self._follower is not None:
             self._continue_following(self._follower, table)
         elif self._descent is not None:
-            self._continue_descent(self._descent, table)
+            self._continue_descent(self._descent, table, told)
         elif self.uses and (told.residuals is not None or told.gradients is not None):
             merits = self._rate(self._points, table)
             self.search.tell_record(merit_record(self.merit, told, table, merits))
@@ -166,6 +168,10 @@ class Lagrangian(Layer):
         self.merit.ranking.observe(told)
         table, values = self.merit.tabulate(told), self.merit.ranking.scores(told)
         self.merit.note_breaches(table)
+        if told.constraint_gradients is None:
+            self._is_guided = False
+        elif "gradient" in self.uses and not self._is_guided:
+            self._is_guided = table_gradients(told) is not None
         self._has_met_all = self._has_met_all and not (values > table[:, 0]).any()
         row = np.fmin(values, math.inf).argmin()
         if values[row] < self._feasible_value:
@@ -177,6 +183,12 @@ class Lagrangian(Layer):
     @property
     def _is_between_stages(self) -> bool:
         return self._probes is not None or self._descent is not None or self._is_following
+
+    @property
+    def _cost_of_slopes(self) -> int:
+        """The evaluations that a descent pays for them at each step."""
+        size = int(np.count_nonzero(~self.variables.integer))
+        return min(size, 1) if self._is_guided else size
 
     @property
     def _feasible_value(self) -> float:
@@ -237,7 +249,8 @@ class Lagrangian(Layer):
         """Start a descent from a given point or a random one, or else the next stage."""
         size = np.count_nonzero(~self.variables.integer)
         is_possible = (
-            0 < size < self.budget / 10 and size * len(self.merit.weights) < _LARGEST_JACOBIAN
+            0 < self._cost_of_slopes < self.budget / 10
+            and size * len(self.merit.weights) < _LARGEST_JACOBIAN
         )
         is_allowed = self._charged <= _DESCENT_SHARES[0] * self.spent and self._descents_left
         has_slopes = not self.merit.verdicts.all() or self.variables.integer.any()
@@ -250,6 +263,8 @@ class Lagrangian(Layer):
             self._begin_stage()
 
     def _start_descent(self, point: Floats, row: Floats | None) -> None:
+        # Its start is evaluated again if that brings the gradients.
+        row = None if self._is_guided else row
         self._descent = Descent(Chart(self.variables, point), self.merit, point, row)
         self._descent_began, self._to_beat = self.spent, self._feasible_value
 
@@ -276,13 +291,15 @@ class Lagrangian(Layer):
         if not (self._switches.starts and self._try_switches()):
             self._descend(None)
 
-    def _continue_descent(self, descent: Descent, table: Floats) -> None:
+    def _continue_descent(self, descent: Descent, table: Floats, told: Evaluations) -> None:
         self._descended += len(table)
         left = self.budget - self.spent
-        is_late = 0 < left < 2 * len(descent.free) + 30
+        is_late = 0 < left < 2 * self._cost_of_slopes + 30
         if is_late or self._descended > _DESCENT_SHARES[1] * max(self.budget, self.spent):
             descent.stop()
         descent.tell(table)
+        if self._is_guided and len(told) == 1 and (given := table_gradients(told)) is not None:
+            descent.take_gradients(given[0])
         if descent.finished:
             self._end_descent(descent)
 

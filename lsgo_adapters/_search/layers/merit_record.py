@@ -34,3 +34,12 @@ def merit_record(merit: Merit, told: Evaluations, table: Floats, merits: Floats)
             rows = np.broadcast_to(rows, (len(told), count, told.gradients.shape[2]))
             record.gradients = np.concatenate([told.gradients, rows], axis=1)
     return record
+
+
+def table_gradients(told: Evaluations) -> Floats | None:
+    """For each point, the gradients of the objective and of every constraint, if all are known."""
+    gradients, normals = told.value_gradients, told.constraint_gradients
+    if gradients is None or normals is None:
+        return None
+    both = np.concatenate([gradients[:, np.newaxis], normals], axis=1)
+    return both if np.isfinite(both).all() else None
