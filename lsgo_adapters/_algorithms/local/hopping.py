@@ -14,8 +14,9 @@ from .leaps import Leaps
 
 _RECENT = 0.25
 """A descent is judged by its fall in this last share of its steps."""
-_HOPE = 2.0
-"""It is given up when it trails by so many times that fall."""
+_HOPE = (2.0, 12.0)
+"""It is given up when it trails by so many times that fall: on differences, and on derivatives,
+where a step is cheap."""
 _SETTLED = 0.01
 """One that leads has settled when that fall is this share of its lead."""
 _BACK = 0.1
@@ -48,7 +49,7 @@ class Walk:
         now, leap = ((x - self.origin) / ranges for x in (self.descent.best.point, self.start))
         return bool(now @ now < _BACK**2 * (leap @ leap))
 
-    def is_over(self, bar: float, steps: int) -> bool:
+    def is_over(self, bar: float, steps: int, hope: float) -> bool:
         """Whether it will not get under `bar`, or has got under it and is slowing down."""
         if self.descent.finished:
             return True
@@ -62,7 +63,7 @@ class Walk:
             return False
         fall = self.trail[-1 - back] - value
         if value >= bar:
-            return _HOPE * fall <= value - bar
+            return hope * fall <= value - bar
         return fall <= _SETTLED * min(bar - value, self.trail[len(self.trail) // 4] - value)
 
 
@@ -129,7 +130,9 @@ class BasinHopping(Search):
             first += count
             walk.spent += count
             self.best.offer(walk.descent.best.point, walk.descent.best.value)
-            if walk.is_over(self.minimum.value, self.steps):
+            if walk.is_over(
+                self.minimum.value, self.steps, _HOPE[self.task.columns.has_derivatives]
+            ):
                 self._land(walk)
             else:
                 self.walks.append(walk)

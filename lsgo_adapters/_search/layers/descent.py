@@ -121,7 +121,7 @@ class Descent:
                     self._judge_repair(table[0])
 
     def take_gradients(self, gradients: Floats) -> None:
-        """Those of each column at the one point just told. If it has gone there, they save probes."""
+        """Those of each column at the point just told. If it has gone there, they save probes."""
         if self._phase == "differences" and self._probes is None and not self._failures:
             with np.errstate(all="ignore"):
                 slopes = (gradients * self.chart.rates(self.point))[:, self.free]

@@ -13,6 +13,9 @@ from .damping import Damping, norm
 from .jacobian import Jacobian
 from .measuring import Measuring, Sparsity
 
+_NUDGE = 3e-6
+"""The start is moved by this much, as round numbers hide entries of a Jacobian, as in x·y at 0."""
+_FAILURES = 4
 _FIRST_RADIUS = 0.05
 """For each variable, as a share of its range."""
 _LEAST_RADIUS = 1e-15
@@ -59,10 +62,15 @@ class LevenbergMarquardt(Search):
         self.is_measured = False
         """Whether this round began with a Jacobian of its own."""
         self.measuring: Measuring | None = None
+        self.rung = 0
+        """Of the ladder of spacings, when the Jacobian was last measured."""
+        self.failures = 0
+        """How often in a row `best` has failed when it was evaluated again."""
         self.damping = Damping()
         self.radius = self.stride = 0.0
         """The trust region's, and the length of recent good steps."""
         self.noise = 0.0
+        self.last_error: Floats | None = None
         self.trail: list[float] = []
         """The norm of the residuals after each step of this round."""
         self.last_gain = math.inf
@@ -85,8 +93,11 @@ class LevenbergMarquardt(Search):
 
     def ask(self) -> Floats:
         if self.point is None:
-            lens, start = self.task.lens, self.best.point
-            self.points = (start.copy() if lens is None else lens.snap(start))[None]
+            task, start = self.task, self.best.point.copy()
+            if self.jacobian is None and self.failures != 1 and not task.columns.has_gradients:
+                nudge = task.rng.uniform(-_NUDGE, _NUDGE, len(start))
+                start = task.box.clip(start + nudge * self.ranges)
+            self.points = (start if task.lens is None else task.lens.snap(start))[None]
         elif self.measuring is not None:
             self.points = self.measuring.ask()
         else:
@@ -117,8 +128,10 @@ class LevenbergMarquardt(Search):
 
     def _arrive(self, residuals: Floats, given: Floats | None) -> None:
         if not np.isfinite(residuals).all():
-            self.finished = True
+            self.failures += 1
+            self.finished = self.failures >= _FAILURES or not usable(self.best.value)
             return
+        self.failures = 0
         lens, point = self.task.lens, self.points[0]
         self.radius = self.stride = _FIRST_RADIUS * math.sqrt(len(point))
         if lens is not None:
@@ -141,7 +154,7 @@ class LevenbergMarquardt(Search):
         measuring.tell(residuals)
         if measuring.finished:
             self.jacobian, self.noise = Jacobian(measuring.matrix), measuring.ladder.noise
-            self.measuring, self.trail = None, []
+            self.measuring, self.trail, self.rung = None, [], measuring.ladder.rung
             self.is_fresh = self.is_measured = True
             self.radius = max(self.radius, self.stride)
 
@@ -151,10 +164,10 @@ class LevenbergMarquardt(Search):
         assert jacobian is not None
         length, before, after = norm(step), norm(self.residuals), norm(residuals)
         error = residuals - self.foretold
-        missed, noise = norm(error), self.noise * math.sqrt(1 + 1 / self.samples)
-        if missed < noise / 2:
-            # The noise falls with the residuals.
-            self.noise, noise = 2 * missed, 0.0
+        missed = norm(error)
+        if self.noise:
+            self._lower_noise(error, after)
+        noise = self.noise * math.sqrt(1 + 1 / self.samples)
         if missed < _EXPLAINED * noise:
             samples = self.samples + 1
             self._move(self.trial, self.foretold + error / samples, given)
@@ -172,6 +185,16 @@ class LevenbergMarquardt(Search):
             self.stride = max(length, 0.7 * self.stride)
             self._move(self.trial, residuals, given)
 
+    def _lower_noise(self, error: Floats, size: float) -> None:
+        """Noise may fall with the residuals. What two errors in a row share is no noise."""
+        limits = [size, norm(error)]
+        if self.last_error is not None:
+            limits.append(norm(error - self.last_error) / math.sqrt(2))
+        self.last_error = error
+        least = min((limit for limit in limits if limit >= 0), default=math.inf)
+        if least < self.noise / _EXPLAINED:
+            self.noise, self.samples = least, 1
+
     def _go_on(self, point: Floats) -> None:
         """Choose the next trial, or else end the round."""
         self.trail.append(size := norm(self.residuals))
@@ -186,14 +209,14 @@ class LevenbergMarquardt(Search):
         elif self.is_given:
             self.trail = [size]
         else:
-            self.measuring = Measuring(self.task, self.sparsity, point, self.residuals)
+            self.measuring = Measuring(self.task, self.sparsity, point, self.residuals, self.rung)
         self.last_gain = gain if was_tried else math.inf
 
     def _is_round_over(self, size: float) -> bool:
         groups, trail = self.sparsity.groups, self.trail
         probes = len(self.ranges) if groups is None else int(groups.max()) + 1
         cost = math.ceil(probes / self.task.batch_size) + 1
-        if self.samples > 1:
+        if self.samples > 1 and size < 2 * self.noise:
             return len(trail) > max(2 * cost, 3 * _PATIENCE)
         if self.is_given:
             return len(trail) > 3 * _PATIENCE and trail[0] > size

@@ -16,12 +16,15 @@ from .spacing import Ladder
 
 _EXACT = 1e-3
 """Where a difference's relative error is under this, its zeros are taken to be true ones."""
-_ROUGH = 0.02
+_ROUGH = 0.1
 """Where it is over this, every variable is probed on both sides."""
 _FAINT = 5.0
 """A variable whose probe moves the residuals by under so many times the noise is probed wider..."""
 _WIDE = (0.01, 0.2)
 """...by a share of its range: the first if there is no noise, and the second at most."""
+_MEDIAN_TO_DEVIATION = 1.48
+_CLEAR = 3.5
+"""A rise of so many standard deviations is no noise."""
 _JUMP = (100.0, 1e6)
 """A rise of so many times the residuals, and so many times the usual rise, has met a wall."""
 
@@ -59,10 +62,12 @@ class Measuring:
         When it has finished, the Jacobian by shares of the ranges, dense or sparse.
     """
 
-    def __init__(self, task: Task, sparsity: Sparsity, point: Floats, residuals: Floats) -> None:
+    def __init__(
+        self, task: Task, sparsity: Sparsity, point: Floats, residuals: Floats, rung: int
+    ) -> None:
         self.task, self.sparsity, self.point, self.residuals = task, sparsity, point, residuals
         self.rows = rows_per_piece(len(point), task.batch_size)
-        self.ladder = Ladder(task, point, residuals)
+        self.ladder = Ladder(task, point, residuals, rung)
         self.matrix: Any = None
 
     @property
@@ -81,7 +86,7 @@ class Measuring:
             return
         probes, rises = self.probes, residuals - self.residuals
         sides, members = np.divmod(probes.take(len(rises)), probes.count)
-        worked = np.isfinite(rises).all(axis=1)
+        worked = np.abs(rises).max(axis=1) < (self.limit if sides.item(0) else np.inf)
         # The two sides are taken from each other, which gives the secant through both.
         self.rises[members[worked]] += (1 - 2 * sides.item(0)) * rises[worked]
         self.worked[sides, members] = worked
@@ -109,8 +114,9 @@ class Measuring:
     def _probe_again(self) -> None:
         ladder, groups = self.ladder, self.probes.groups
         sizes = np.maximum(self.rises.max(axis=1), -self.rises.min(axis=1))
-        limit = _JUMP[0] * np.abs(self.residuals).max() + _JUMP[1] * np.median(sizes)
-        self.worked[0] &= sizes <= limit
+        usual = np.median(sizes)
+        self.worked[0] &= sizes <= _JUMP[0] * np.abs(self.residuals).max() + _JUMP[1] * usual
+        self.limit = _JUMP[0] * (np.abs(self.residuals).max() + usual / ladder.spacing)
         self.rises[~self.worked[0]] = 0.0
         again, spacings = ~self.worked[0], np.full(len(self.point), ladder.spacing)
         if groups is None and ladder.noise:
@@ -130,6 +136,8 @@ class Measuring:
         runs = first * self.first_runs - second * self.probes.runs[1] / self.task.box.width
         runs[runs == 0] = np.inf
         if groups is None:
+            if ladder.noise:
+                _sift(self.rises, ladder.noise)
             self.rises /= runs[:, None]
             self.matrix = np.nan_to_num(self.rises, copy=False, posinf=0.0, neginf=0.0).T
             if ladder.error < _EXACT:
@@ -143,6 +151,15 @@ class Measuring:
             self.matrix = matrix
         else:
             self._begin(None)
+
+
+def _sift(rises: Floats, noise: float) -> None:
+    """If most rises, of which each variable has a row, are only noise, set those to 0."""
+    spreads = _MEDIAN_TO_DEVIATION * np.median(np.abs(rises), axis=0)
+    is_clear = np.abs(rises) > _CLEAR * spreads
+    is_noise = norm(spreads) < 2 * noise
+    if is_noise and is_sparse(is_clear.sum(), rises.shape) and is_clear.any(axis=1).all():
+        rises *= is_clear
 
 
 @kernel()

@@ -13,6 +13,8 @@ _RUNGS = np.array([3e-8, 1e-6, 1e-5, 1e-4, 1e-3, 4e-3, 0.015, 0.05, 0.2])
 _CLEAN = 1e-4
 """If the first one's relative error is under this, no other is tried."""
 _UNRESOLVED = 0.5
+"""If none has a smaller relative error, a wide one is taken on trust."""
+_WALL = 1e6
 
 
 class Ladder:
@@ -21,17 +23,22 @@ class Ladder:
     Noise and rounding spoil the short steps, and curvature the long ones. Both show in the second
     difference, so the best spacing is where that is least beside the first difference.
 
+    Parameters
+    ----------
+    last
+        The rung that was best last time. Unless it is 0, only those around it are tried.
+
     Attributes
     ----------
-    spacing, error
-        The best spacing, and the relative error of a difference there.
+    rung, spacing, error
+        The best rung, its spacing, and the relative error of a difference there.
     step, rise
         The step of that length, and how it changed the residuals.
     noise
         The norm of the error in one evaluation's residuals. It is 0 if that does no harm.
     """
 
-    def __init__(self, task: Task, point: Floats, residuals: Floats) -> None:
+    def __init__(self, task: Task, point: Floats, residuals: Floats, last: int) -> None:
         box = task.box
         self.box, self.point, self.residuals = box, point, residuals
         moves = np.ones(len(point)) if task.lens is None else 1.0 - task.lens.integer
@@ -40,26 +47,29 @@ class Ladder:
         far = point + 2 * _RUNGS[-1] * line
         self.line = np.where((far < box.low) | (far > box.high), -line, line)
         self.rises = np.empty((0, len(residuals)))
+        self.rungs = list(range(max(last - 2, 0), min(last + 2, len(_RUNGS)))) if last else [0]
         self.finished = False
 
     def ask(self) -> Floats:
-        rungs = _RUNGS[1:] if len(self.rises) else _RUNGS[:1]
-        return self.box.clip(self.point + np.outer(np.outer(rungs, [1, 2]), self.line))
+        lengths = np.outer(_RUNGS[self.rungs[len(self.rises) // 2 :]], [1, 2])
+        return self.box.clip(self.point + np.outer(lengths, self.line))
 
     def tell(self, residuals: Floats) -> None:
         self.rises = rises = np.vstack([self.rises, residuals - self.residuals])
         first = np.array([norm(rise) for rise in rises[::2]])
         second = np.array([norm(bend) for bend in rises[1::2] - 2 * rises[::2]])
         # Rounding can hide at one length, but never gets less with it.
-        usual = np.fmax.accumulate(
-            np.where(second < 1e6 * (first + norm(self.residuals)), second, 0)
-        )
-        errors = np.where((first > 0) & (second <= usual), usual / first, math.inf)
-        best = int(errors.argmin())
+        is_sound = second < _WALL * (first + norm(self.residuals))
+        usual = np.maximum.accumulate(np.where(is_sound, second, 0.0))
+        errors = np.where((first > 0) & is_sound, usual / first, math.inf)
         self.finished = errors[0] < _CLEAN or len(errors) > 1
-        noise = usual.item(best - 1) if best and errors[:best].min() > errors[best] else 0.0
+        best = int(errors.argmin())
         if not errors[best] < _UNRESOLVED:
             best, noise = max(len(errors) - 2, 0), usual.item(0)
-        self.spacing, self.error = _RUNGS.item(best), min(errors.item(best), _UNRESOLVED)
+        else:
+            noise = usual.item(max(best - 1, 0)) if self.rungs[best] else 0.0
+        self.rung, self.error = self.rungs[best], min(errors.item(best), _UNRESOLVED)
+        self.spacing, self.noise = _RUNGS.item(self.rung), noise / math.sqrt(6)
         self.step, self.rise = self.spacing * self.line / self.box.width, rises[2 * best]
-        self.noise = noise / math.sqrt(6)
+        if not self.finished:
+            self.rungs = list(range(len(_RUNGS)))
