@@ -11,6 +11,7 @@ from .evaluations import Evaluations
 EQUALITY_TOLERANCE = 1e-4
 """How far an equality of ordinary size may be from 0, as in pymoo and CEC 2006."""
 _ORDINARY = 0.1
+_ROUND_OFF = 1e-13
 _LOPSIDED = 1e-3
 """An equality's size is at least this share of its larger side, or of 1 if that is less."""
 
@@ -38,6 +39,9 @@ class Ranking:
         self.tolerances: Floats = np.array(constraint_tol or 0.0, ndmin=1)
         self.slack: Any = 0.0
         self._reach: Any = 0.0
+        self._least: Any = math.inf
+        self._most: Any = 0.0
+        self._has_met_each = False
 
     def check(self, equalities: int) -> None:
         """Refuse tolerances that do not pair up with so many equalities."""
@@ -48,7 +52,22 @@ class Ranking:
             )
 
     def observe(self, told: Evaluations) -> bool:
-        """Learn the equalities' sizes, and say whether a tolerance may have grown."""
+        """Learn the constraints' sizes, and say whether a tolerance may have grown."""
+        return self._observe_equalities(told) | self._observe_inequalities(told)
+
+    def _observe_inequalities(self, told: Evaluations) -> bool:
+        """Forgive one that has never been met, but is missed by round-off, as -|h| ≥ 0 is."""
+        if told.inequalities is None or self._has_met_each:
+            return False
+        self._least = np.fmin(self._least, np.fmin.reduce(told.inequalities))
+        self._most = np.fmax(self._most, np.fmax.reduce(told.inequalities))
+        self._has_met_each = bool((self._least <= self.slack).all())
+        round_off = _ROUND_OFF * np.minimum(self._most, 1e3)
+        is_near = (self.slack < self._least) & (self._least <= round_off)
+        self.slack = np.where(is_near, round_off, self.slack)
+        return bool(is_near.any())
+
+    def _observe_equalities(self, told: Evaluations) -> bool:
         if self.is_settled or told.equalities is None:
             return False
         sides = np.fmax.reduce([told.equalities, -told.equalities], axis=1)

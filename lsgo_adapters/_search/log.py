@@ -1,6 +1,7 @@
 """The file of the evaluation log: appending to it, and catching up with it after a crash."""
 
 import contextlib
+import errno
 import itertools
 import os
 import warnings
@@ -19,6 +20,7 @@ from .log_format import LogFormat
 
 _BYTES_A_NUMBER = 20
 _HUGE_BYTES = 10**9
+_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 _SECONDS_BETWEEN_SYNCS = 1.0
 
 
@@ -49,7 +51,8 @@ class Log:
         try:
             self._catch_up(is_ours=False)
         except OSError as error:
-            raise type(error)(f"Cannot write the log {self.path}: {error}") from None
+            if error.errno not in _NO_ROOM:
+                raise type(error)(f"Cannot write the log {self.path}: {error}") from None
         size = budget * _BYTES_A_NUMBER * (len(self._format.headings()) - 2)
         if size > _HUGE_BYTES:
             warnings.warn(
@@ -73,7 +76,8 @@ class Log:
         """Append rows. A full disk must not end the run, so a failure only warns, once."""
         number = self.number
         try:
-            if not self.path.exists() or self.path.stat().st_size != self._size:
+            size = self.path.stat().st_size if self.path.exists() else 0
+            if not self._size or (size != self._size and not self.path.is_char_device()):
                 try:
                     self._catch_up(is_ours=True)
                 except ValueError:
@@ -84,7 +88,9 @@ class Log:
                 points, told = points[new], told[new]
             if len(points):
                 self._widen(told)
-                self._append(self._format.lines(number + 1, points, told))
+                lines = self._format.lines(number + 1, points, told)
+                self._append(b"".join(lines))
+                self._checksum = self._format.checksum_of(lines[-1])
         except OSError as error:
             if not self._has_warned:
                 self._has_warned = True
@@ -103,6 +109,8 @@ class Log:
         if any(self._format.widths.values()):
             raise self._refusal("it has another number of constraints or residuals")
         self._format.widths = widths
+        if not self.path.is_file():
+            return self._append(self._format.header())
         try:
             with self.path.open("rb") as old, replacing(self.path) as new:
                 new.write(self._format.header())
@@ -112,14 +120,13 @@ class Log:
             raise
         self._size = self.path.stat().st_size
 
-    def _append(self, lines: list[bytes]) -> None:
-        data = b"".join(lines)
+    def _append(self, data: bytes) -> None:
         with self.path.open("ab", buffering=0) as file:
             try:
                 rest = memoryview(data)
                 while rest := rest[file.write(rest) :]:
                     pass
-                if monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
+                if monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS and self.path.is_file():
                     os.fsync(file.fileno())
                     self._synced = monotonic()
             except OSError:
@@ -127,22 +134,22 @@ class Log:
                     file.truncate(self._size)
                 raise
         self._size += len(data)
-        self._checksum = self._format.checksum_of(lines[-1])
 
     def _catch_up(self, is_ours: bool) -> None:
         """Check the file or begin it, drop a torn last row, and find the rows after `number`.
 
         They are this run's if `is_ours`, and if the row of that number is the one that it wrote.
         """
-        if self.path.exists() and not self.path.is_file():
+        if self.path.exists() and not (self.path.is_file() or self.path.is_char_device()):
             raise self._refusal("it is not a file")
         self.path.parent.mkdir(parents=True, exist_ok=True)
+        if not self.path.exists() or not self.path.stat().st_size:
+            self._size = 0
+            return self._append(self._format.header())
         with self.path.open("a+b") as file:
             file.seek(0)
             known, header = self.number, file.readline(2**27)
-            if not header:
-                file.write(self._format.header())
-            elif not self._format.takes_header(header):
+            if not self._format.takes_header(header):
                 raise self._refusal(
                     f"its first line is not {','.join(self._format.headings()):.200}"
                 )

@@ -26,6 +26,12 @@ def test_the_tolerance_follows_the_lesser_side_of_an_equality(values, tolerance)
     assert ranking.tolerances == pytest.approx([tolerance], rel=1e-9, abs=0)
 
 
+def test_only_an_inequality_that_was_never_met_is_forgiven_round_off():
+    told = Evaluations(np.zeros((3, 1)), np.array([[5, 5, 5], [1, -1, 1], [1e-14, 1e-14, 1e-9]]))
+    ranking = Ranking()
+    assert ranking.observe(told) and ranking.slack.tolist() == [5e-13, 0, 0]
+
+
 def test_a_record_pads_the_failures_and_refuses_another_size():
     whole = Evaluations(np.ones((1, 1)), np.ones((1, 2)))
     np.testing.assert_array_equal(Evaluations.join([np.nan, whole]).table, [[np.nan] * 3, [1] * 3])

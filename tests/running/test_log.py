@@ -209,6 +209,13 @@ def test_a_full_disk_warns_once_and_leaves_whole_rows(path):
     assert [int(row["evaluation"]) for row in rows(path)] == [*range(1, 11), *range(31, 41)]
 
 
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_disk_that_is_full_from_the_start_does_not_stop_the_run():
+    with pytest.warns(UserWarning, match="lacks evaluation 1,") as caught:
+        assert lsgo.minimize(bowl, BOX, "de", 5, log="/dev/full").nfev == 5
+    assert len(caught) == 1
+
+
 def test_a_log_that_is_deleted_begins_again(path):
     optimizer = lsgo.optimizer("de", BOX, 20, 1, options={"pop_size": 10}, log=path)
     step(optimizer, bowl)
