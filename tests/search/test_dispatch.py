@@ -126,6 +126,11 @@ def test_it_fits_residuals():
     assert clocked(optimizer, misfit)[0].fun < 1e-6
 
 
+def test_it_follows_a_gradient():
+    optimizer = lsgo.optimizer("auto", BOX, 600, 1, jac=True, asynchronous=6)
+    assert clocked(optimizer, lambda x: (valley(x), 2 * TURN @ misfit(x)))[0].fun < 1e-12
+
+
 def test_a_refused_ticket_or_value_changes_nothing():
     optimizer = lsgo.optimizer("auto", BOX, 10, 1, asynchronous=2)
     ticket, x = optimizer.ask_one()

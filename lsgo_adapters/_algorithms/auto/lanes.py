@@ -31,14 +31,6 @@ class Lane:
     def gain(self) -> float:
         return true_gain(self.base, self.turn.best.value)
 
-    def embed(self, point: Floats) -> Floats:
-        """A point of its search, with the other variables as they are in this turn."""
-        if self.turn.variables is None:
-            return point
-        whole = self.turn.best.point.copy()
-        whole[self.turn.variables] = point
-        return whole
-
     def take(self, room: int) -> Floats:
         if self.batch is None:
             self.batch = Pieces(self.turn.ask())

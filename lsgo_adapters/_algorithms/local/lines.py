@@ -65,16 +65,21 @@ class Lines(Search):
             self.points = self._combine()
             return self.points
         if self.column >= self.opening:
-            _refine(self.offsets, self.rises, self.column, self.first_column, *self.room)
-        offsets = self.offsets[:, self.column]
-        if self.axes is None:
-            self.points = _along_variables(
-                self.base.point, self.chunk, offsets * self.width[self.chunk],
-                self.box.low, self.box.high,
-            )  # fmt: skip
-        else:
-            self.points = self.box.clip(self.base.point + offsets[:, None] * self.axes)
+            self.refine(slice(None), self.column)
+        self.points = self.points_at(slice(None), self.column)
         return self.points
+
+    def refine(self, rows: slice, column: int) -> None:
+        """Choose the offsets in a column for some of the chunk's axes, from the earlier columns."""
+        low, high = (side[rows] for side in self.room)
+        _refine(self.offsets[rows], self.rises[rows], column, self.first_column, low, high)
+
+    def points_at(self, rows: slice, column: int) -> Floats:
+        box, offsets, chunk = self.box, self.offsets[rows, column], self.chunk[rows]
+        if self.axes is not None:
+            return box.clip(self.base.point + offsets[:, None] * self.axes[rows])
+        steps = offsets * self.width[chunk]
+        return _along_variables(self.base.point, chunk, steps, box.low, box.high)
 
     def tell(self, values: Floats) -> None:
         row = values.argmin()

@@ -15,6 +15,7 @@ from ..._search.steady import value_of
 from ..._support.types import Floats
 from ..auto.lanes import Lane
 from ..local.filtered import FilteredDescent
+from .feeds import Feed
 
 _MOST_TRIES = 4
 """Of a point and its rivals."""
@@ -58,17 +59,17 @@ class _Round:
         return not self.tries and self.dealt == len(self.values)
 
 
-class DescentFeed:
+class DescentFeed(Feed):
     """Gathers a whole gradient or one point of a line, and then tells the lane's turn."""
 
     def __init__(self, lane: Lane, descent: FilteredDescent) -> None:
-        self.lane, self.descent = lane, descent
+        super().__init__(lane)
+        self.descent = descent
         # Rivals take the place of its many steps at once, which would wait for the slowest.
         descent.batch_size = 1
         self.round: _Round | None = None
 
     def ask(self, room: int) -> Extra | None:
-        """`room` is the number of workers that it may fill up with rivals."""
         descent = self.descent
         if self.round is None:
             descent.ask()
@@ -79,14 +80,14 @@ class DescentFeed:
             return None
         row, tries = found
         factor = 1 - tries * (_PROBE_SHORTENING if descent.line is None else _LINE_SHORTENING)
-        point = self.lane.embed(self._point(row, factor))
+        point = self.embed(self._point(row, factor))
         return Extra(point, (self.round, row, factor), is_awaited=True)
 
     def tell(self, extra: Extra, one: One) -> None:
         asked, row, factor = extra.tag
         if asked.fill(row, factor, value_of(one)):
             self.round = None
-            self._replay(asked)
+            self._conclude(asked)
 
     def _point(self, row: int, factor: float) -> Floats:
         descent = self.descent
@@ -109,9 +110,9 @@ class DescentFeed:
         nearer = start + factor * (end - start)
         return float(end if factor == 1 or nearer == start else nearer)
 
-    def _replay(self, asked: _Round) -> None:
+    def _conclude(self, asked: _Round) -> None:
         """Let the descent ask for the points that won, and tell it their values."""
-        descent, turn, values = self.descent, self.lane.turn, asked.values
+        descent = self.descent
         was_on_line = descent.line is not None
         if descent.line is not None:
             descent.line.length *= asked.factors.item()
@@ -119,10 +120,7 @@ class DescentFeed:
             for row in np.flatnonzero(asked.factors < 1):
                 place = differences.waiting.item(row)
                 differences.probes.flat[place] = self._probe(place, asked.factors.item(row))
-        while len(values):
-            count = len(turn.ask())
-            turn.tell(values[:count])
-            values = values[count:]
+        self.replay(asked.values)
         if was_on_line and descent.line is None:
             descent.last_gain = max(descent.base.value - descent.best.value, 0.0)
         if descent.finished:

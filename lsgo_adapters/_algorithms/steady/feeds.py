@@ -1,5 +1,6 @@
 """How a lane of `auto` gives its points singly."""
 
+from abc import ABC, abstractmethod
 from collections import deque
 
 import numpy as np
@@ -9,7 +10,6 @@ from ..._search.protocol import Extra
 from ..._search.steady import Deal, value_of
 from ..._support.types import Floats
 from ..auto.lanes import Lane
-from .descent import DescentFeed
 from .evolution import SteadyEvolution
 from .strategy import SteadyStrategy
 
@@ -18,11 +18,42 @@ Stream = SteadyEvolution | SteadyStrategy
 _MOST_NUMBERS = 2**20
 
 
-class BatchFeed:
-    """Deals a lane's batch, and has nothing more until all its values are back."""
+class Feed(ABC):
+    """Stands between a lane's turn and the workers."""
 
     def __init__(self, lane: Lane) -> None:
         self.lane = lane
+
+    @abstractmethod
+    def ask(self, room: int) -> Extra | None:
+        """A point, unless it waits for values. It may fill up to `room` workers with rivals."""
+
+    @abstractmethod
+    def tell(self, extra: Extra, one: One) -> None: ...
+
+    def embed(self, point: Floats) -> Floats:
+        """A point of the lane's search, with the other variables as they are in this turn."""
+        turn = self.lane.turn
+        if turn.variables is None:
+            return point
+        whole = turn.best.point.copy()
+        whole[turn.variables] = point
+        return whole
+
+    def replay(self, values: Floats) -> None:
+        """Take the turn through its next batches, whose values are known already."""
+        turn = self.lane.turn
+        while len(values):
+            count = len(turn.ask())
+            turn.tell(values[:count])
+            values = values[count:]
+
+
+class BatchFeed(Feed):
+    """Deals a lane's batch, and has nothing more until all its values are back."""
+
+    def __init__(self, lane: Lane) -> None:
+        super().__init__(lane)
         self.deal: Deal | None = None
         # Each piece of a batch would end with a wait.
         lane.turn.raise_rows(_MOST_NUMBERS // len(lane.turn.best.point))
@@ -40,11 +71,12 @@ class BatchFeed:
             turn.tell_record(told) if isinstance(told, Evaluations) else turn.tell(told)
 
 
-class StreamFeed:
+class StreamFeed(Feed):
     """Runs a lane's turn on a population's asynchronous form, which outlasts the turn."""
 
     def __init__(self, lane: Lane, stream: Stream) -> None:
-        self.lane, self.stream, self.out = lane, stream, 0
+        super().__init__(lane)
+        self.stream, self.out = stream, 0
         self._latest = deque[Floats](maxlen=stream.size)
 
     @property
@@ -58,7 +90,7 @@ class StreamFeed:
     def ask_anyway(self) -> Extra:
         self.out += 1
         extra = self.stream.ask_extra(self.out)
-        return Extra(self.lane.embed(extra.point), extra)
+        return Extra(self.embed(extra.point), extra)
 
     def tell(self, extra: Extra, one: One) -> None:
         turn = self.lane.turn
@@ -77,6 +109,3 @@ class StreamFeed:
         differs = self.lane.turn.best.point != lane.turn.best.point
         differs[lane.turn.variables] = False
         return not differs.any()
-
-
-Feed = BatchFeed | StreamFeed | DescentFeed

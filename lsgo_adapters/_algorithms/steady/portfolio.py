@@ -11,9 +11,12 @@ from ..auto.portfolio import Auto, AutoOptions
 from ..de.evolution import Evolution
 from ..es.gaussian import Gaussian
 from ..local.filtered import FilteredDescent
+from ..local.lines import Lines
+from ..local.principal_axes import OnPrincipalAxes
 from .descent import DescentFeed
 from .evolution import SteadyEvolution
 from .feeds import BatchFeed, Feed, StreamFeed
+from .lines import LinesFeed
 from .strategy import SteadyStrategy
 from .track import SteadyTrack
 
@@ -107,6 +110,8 @@ class SteadyAuto(Steady, Auto):
             search.fan = max(self.batch_size // 2, 2)
         if type(search) is FilteredDescent:
             feed = DescentFeed(lane, search)
+        elif isinstance(search, Lines | OnPrincipalAxes):
+            feed = LinesFeed(lane)
         elif not isinstance(search, Gaussian | Evolution):
             feed = BatchFeed(lane)
         else:

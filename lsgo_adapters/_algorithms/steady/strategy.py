@@ -99,12 +99,19 @@ class SteadyRestarts(Steady, Layer):
 
     def tell_extra(self, extra: Extra, one: One) -> None:
         stream, sample = extra.tag
-        stream.tell_extra(sample, one)
+        if self.stream is not None and stream is self.stream:
+            stream.tell_extra(sample, one)
+            # The layers wait with a new start until it has values to compare that with.
+            self.busy = stream.search.level is None
+
+    def adopt(self, point: Floats, value: float) -> None:
+        super().adopt(point, value)
+        if self.stream is not None and self.stream.search.level is None:
+            self.stream = SteadyStrategy(self.stream.search)
 
     def forget(self) -> None:
         super().forget()
-        if self.stream is not None:
-            self.stream.gathered = []
+        self.busy = self.stream is not None
 
 
 def _rows(parts: list[Floats]) -> Floats:

@@ -60,7 +60,7 @@ class Audit(Layer):
 
     def tell_extra(self, extra: Extra, one: One) -> None:
         self.spent += 1
-        self.search.tell_extra(extra, self._passed(extra.point[None], Evaluations.of(one)))
+        self.search.tell_extra(extra, self._trimmed(Evaluations.of(one), len(extra.point)))
 
     def adopt_record(self, point: Floats, told: Evaluations) -> None:
         self.search.adopt_record(point, self._passed(point[None], told))
@@ -79,9 +79,13 @@ class Audit(Layer):
                 chart = Chart(self.variables, point)
                 self._check = GradientCheck(chart, self.rng, point, one, self._first_slope)
                 del self._due[0]
+        return self._trimmed(told, points.shape[1])
+
+    def _trimmed(self, told: Evaluations, n: int) -> Evaluations:
+        """Without what is withheld. `n` is the number of variables."""
         if not self._is_sized and told.residuals is not None:
             self._is_sized = True
-            m, n = told.residuals.shape[1], points.shape[1]
+            m = told.residuals.shape[1]
             if not fits_in_memory(_COPIES[0] * m * n + _COPIES[1] * n * n):
                 self._withhold(
                     f"The Jacobian of {m:,} residuals in {n:,} variables, of "
