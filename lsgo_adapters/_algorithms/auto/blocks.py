@@ -18,6 +18,8 @@ class Look(Overlap):
     tuning: Tuning
     doubted = False
     """Whether it has yet to see if a few random pairs suggest a sum of blocks."""
+    growths = 0
+    """How often a small block has enlarged a group, as the cells of a mesh do."""
 
     def probe(self) -> Floats:
         if not self.doubted:
@@ -44,11 +46,19 @@ class Look(Overlap):
             return
         super().learn(values)
         chain = self.tuning.chain
-        if len(self.groups) >= chain and sum(map(self.is_link, self.groups)) >= chain:
+        is_chain = len(self.groups) >= chain and sum(map(self.is_link, self.groups)) >= chain
+        if is_chain or self.growths >= self.tuning.mesh:
             self.cut()
 
     def is_link(self, group: Indices) -> bool:
-        return len(group) < self.tuning.smallest_block and bool(self.linked[group[0]])
+        is_tiny = len(group) < self.tuning.smallest_block
+        return (is_tiny or self.growths >= self.tuning.mesh) and bool(self.linked[group[0]])
+
+    def _add_linked(self, block: Indices) -> None:
+        # Round-off, too, can break a block into pieces.
+        is_new = not self.linked[block].all() and not self.faint[block].any()
+        super()._add_linked(block)
+        self.growths += is_new and len(block) < min(self.tuning.pack, len(self.groups[-1]))
 
 
 class Structure:

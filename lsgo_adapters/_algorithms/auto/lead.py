@@ -38,6 +38,6 @@ class Lead:
         pace = (gained - marks[0][1]) * self.size / (spent - marks[0][0])
         # A constant in the objective says nothing of what is left to gain.
         left = min(abs(turn.best.value), gained)
-        if spent < self.grace or turn.search.streak >= tuning.least_streak:
+        if spent < self.grace or turn.search.streak * self.size >= tuning.smooth * spent:
             return spent < window or pace > tuning.settled * left
         return pace > tuning.slow * left

@@ -26,9 +26,9 @@ class Tuning:
     """The same for the model."""
     lead_window: float = 5
     """A leader's pace is measured over so many evaluations for each variable."""
-    slow: float = 0.02
+    slow: float = 0.15
     """It has slowed if n evaluations gain under this share of the value, and it has no streak..."""
-    least_streak: float = 3
+    smooth: float = 0.4
     """...of so many smooth steps."""
     settled: float = 1e-9
     """Under this share it has slowed in any case."""
@@ -142,6 +142,8 @@ class Tuning:
     """So too if a pair interacts by so many thresholds at one point, and not at the other."""
     chain: int = 12
     """So many tiny overlapping groups are a chain or a mesh, which is searched as one."""
+    mesh: int = 6
+    """So too if small blocks have enlarged a group so many times."""
     smallest_block: int = 8
     """A smaller group is tiny."""
     pack: int = 16
