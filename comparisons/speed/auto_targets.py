@@ -44,7 +44,7 @@ class Case(NamedTuple):
                 return values * (1 + 1e-3 * relative) + 1e-6 * first * absolute
             if self.kind == "rounded":
                 return np.array([float(f"{value + first / 100:.5g}") for value in values])
-            return values
+            return values + first / 10 * (self.kind == "raised")
 
         return seen, start, lambda x: max(float(true(x) / first), 0.0)
 
@@ -82,7 +82,11 @@ SHORT = [
     for place, family in enumerate(SMOOTH)
     for sizes in [(4, 6, 10), (14, 20, 30)]
 ]
-LARGEST = [Case(family, dimension) for family in MAXIMA for dimension in (20, 50, 100)]
+LARGEST = [
+    Case(family, dimension, kind)
+    for family in MAXIMA
+    for dimension, kind in [(20, "plain"), (35, "raised"), (50, "plain"), (100, "raised")]
+]
 
 
 class Peers:

@@ -52,9 +52,24 @@ class Race:
             self.trail.popleft()
         self.scale = max(self.trail[0][1] - value, self.tuning.petty * abs(value), 1e-300)
 
+    def _look_for_stall(self, spent: int, value: float) -> None:
+        """Once the incumbent stands still, bring in the searches that can leave its basin."""
+        gain, wait = self.tuning.stall
+        whole = self.runners[-1].part
+        if self.trail[0][1] - value > gain * abs(value) or spent < wait * whole.size:
+            return
+        # Where there are blocks, their own searches leave basins at less cost.
+        if all(r.part is whole or not r.part.coupled for r in self.runners):
+            now = min(runner.due for runner in self.runners if runner.share)
+            for runner in self.runners:
+                if runner.entry.stalled_share > runner.entry.share and not runner.has_stalled:
+                    runner.has_stalled, runner.due, runner.idle = True, now, 0
+                    runner.reshare()
+
     def choose(self, spent: int, budget: int, value: float) -> tuple[str, Runner]:
         """The claim whose turn it is, and its search. `value` is the incumbent's."""
         self._observe(spent, value)
+        self._look_for_stall(spent, value)
         if budget - spent < self.tuning.polish * budget and not self.polished:
             self.polished = True
             self.reopen()
@@ -103,6 +118,9 @@ class Race:
 
     def lower(self, winner: Runner, gain: float) -> None:
         """The incumbent fell through a part, so its searches and those of all stand higher."""
+        if gain and winner.has_stalled:
+            # It may have found a new basin, which the others have long given up polishing.
+            self.reopen()
         for runner in self.runners:
             if runner.part is winner.part or runner.part.variables is None:
                 if runner.total or runner.entry.apart:

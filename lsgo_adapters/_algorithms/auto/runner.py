@@ -21,13 +21,15 @@ class Runner:
 
     lead: Lead | None = None
     """While it runs alone, before the race."""
+    has_stalled = False
+    """Whether the run has."""
 
     def __init__(self, entry: Entry, part: Part) -> None:
         self.entry, self.part = entry, part
         if entry.lead:
             self.lead = Lead(entry.lead, part.size, part.tuning)
         self.length = part.turn
-        self.due = (self.length + entry.outlay) / entry.share
+        self.due = (self.length + entry.outlay) / (entry.share or entry.stalled_share)
         """Its place in the rotation, where the least goes first."""
         self.runs, self.trust = 0, 1.0
         self.total = self.idle = 0
@@ -100,7 +102,11 @@ class Runner:
 
     @property
     def share(self) -> float:
-        return self.trust * self.entry.share
+        return self.trust * self._full_share
+
+    @property
+    def _full_share(self) -> float:
+        return max(self.entry.share, self.has_stalled * self.entry.stalled_share)
 
     def expect(self, gain: float) -> None:
         """Before its first turn, hope to gain as much again as its part has."""
@@ -108,8 +114,8 @@ class Runner:
 
     def reshare(self) -> None:
         entry, tuning = self.entry, self.part.tuning
-        patience = tuning.patience * entry.share * self.part.size + entry.outlay
-        waned = max(patience / max(self.idle, patience), tuning.least_trust)
+        patience = tuning.patience * self._full_share * self.part.size + entry.outlay
+        waned = max(patience / max(self.idle, patience, 1), tuning.least_trust)
         self.trust = waned if entry.plan is None else float(self.total < entry.plan)
 
     def credit(self, steps: float, most: float) -> float:

@@ -14,6 +14,7 @@ from ..es.gaussian import default_population
 from ..es.mirrored import MirroredFull, MirroredLimited
 from ..es.restarted import grown
 from ..local.driver import Driver
+from ..local.exchange import Exchange
 from ..local.filtered import FilteredDescent
 from ..local.guided import GuidedDescent, guided
 from ..local.hopping import BasinHopping
@@ -74,6 +75,8 @@ class Entry:
     """If not 0, it runs alone before the race: for so many evaluations, and until it slows."""
     before_groups: bool = False
     """Whether groups are sought only after its lead."""
+    stalled_share: float = 0
+    """Its share once the run has stalled, if that is more."""
     portable: bool = False
     """Whether its search is kept when the box comes to stand for another region."""
 
@@ -93,6 +96,8 @@ def table(part: Part) -> list[Entry]:
     modelled = (
         leads and part.survey.is_coarse and n <= t.largest_model and part.task.batch_size == 1
     )
+    # jSO leaves basins too, and counts on its share.
+    escapes = whole and not _jso_share(part)
     columns = part.task.columns
     sloped = whole and columns.has_gradients
     fitted = whole and columns.has_residuals and (sloped or part.task.budget > n + t.fit_budget)
@@ -112,11 +117,21 @@ def table(part: Part) -> list[Entry]:
         Entry("principal hop", _principal_hop, t.principal_hop * principal, outlay=hessian),
         Entry("near es", _near_strategy, t.near_es * coupled, apart=True, momentum=t.optimism),
         Entry("wide es", _wide_strategy, t.wide_es * coupled, apart=True, momentum=t.optimism),
-        Entry("restarts", _restart, t.restarts * whole, apart=True),
-        Entry("basin hopping", _basin_hopping, t.guided_hopping * (fitted or sloped)),
+        Entry(
+            "restarts", _restart, t.restarts * whole, apart=True,
+            stalled_share=t.stalled_restarts * escapes,
+        ),
+        Entry(
+            "basin hopping", _basin_hopping, t.guided_hopping * (fitted or sloped),
+            stalled_share=t.stalled_hopping * escapes,
+        ),
+        Entry(
+            "exchange", _exchange, t.exchange * (whole and n > 1 and part.survey.finished),
+            stalled_share=t.stalled_exchange * (escapes and n > 1),
+        ),
         Entry("jso", _jso, _jso_share(part) * whole, apart=True, plan=_jso_budget(part)),
     ]  # fmt: skip
-    return [entry for entry in entries if entry.share]
+    return [entry for entry in entries if entry.share or entry.stalled_share]
 
 
 def _model(part: Part, start: Floats, runs: int) -> Search:
@@ -160,6 +175,10 @@ def _restart(part: Part, start: Floats, runs: int) -> Search:
     descent = _descent(part, start, runs)
     descent.best = Incumbent(_anywhere(part))
     return descent
+
+
+def _exchange(part: Part, start: Floats, runs: int) -> Search:
+    return Exchange(part.task)
 
 
 def _sweep(part: Part, start: Floats, runs: int) -> Search:

@@ -49,9 +49,14 @@ class Tuning:
     near_es: float = 10
     wide_es: float = 22
     restarts: float = 3
+    exchange: float = 3
     jso: float = 200
     separable_hop: float = 60
     """The share of `hop` where no variables interact, as a scan of each is then a global search."""
+    stalled_restarts: float = 50
+    stalled_hopping: float = 30
+    stalled_exchange: float = 20
+    stall: tuple[float, float] = (1e-8, 100)
     patience: float = 2.5
     """Trust in a search wanes once it has spent its share times this times n without a gain..."""
     least_trust: float = 0.1
