@@ -1,25 +1,21 @@
-"""When a descent that runs alone has slowed, so that the race should begin."""
+"""When a search that runs alone has slowed, so that the race should begin."""
 
 from collections import deque
 
 from ..._search.compose import Turn
-from .tuning import Tuning
+from .table import Entry, Part
 
 
 class Lead:
-    """The record of a descent's first turns.
+    """The record of a search's first turns.
 
-    A race would take a fifth of a short budget from it, and each gain of another search would
-    spoil the conjugacy of its steps.
-
-    Parameters
-    ----------
-    grace
-        The evaluations for which it may be slow, as long as it has not settled.
+    A race would take a fifth of a short budget from a descent, and each gain of another search
+    would spoil the conjugacy of its steps. From a strategy it would take over half.
     """
 
-    def __init__(self, grace: float, size: int, tuning: Tuning) -> None:
-        self.grace, self.size, self.tuning = grace, size, tuning
+    def __init__(self, entry: Entry, part: Part) -> None:
+        self.grace, self.size, self.tuning = entry.lead, part.size, part.tuning
+        self.slow = part.tuning.slow_strategy if entry.apart else part.tuning.slow
         self.marks: deque[tuple[int, float]] = deque([(0, 0.0)])
         """The evaluations and the gain so far, at the ends of its last turns."""
 
@@ -27,7 +23,7 @@ class Lead:
         """Record a turn, and say whether the next is the same search's."""
         tuning, marks = self.tuning, self.marks
         spent, gained = marks[-1][0] + turn.spent, marks[-1][1] + gain
-        window = tuning.lead_window * (self.size + tuning.smallest_block)
+        window = max(tuning.lead_window * (self.size + tuning.smallest_block), self.grace)
         marks.append((spent, gained))
         while spent - marks[1][0] >= window:
             marks.popleft()
@@ -40,4 +36,4 @@ class Lead:
         left = min(abs(turn.best.value), gained)
         if spent < self.grace or turn.search.streak * self.size >= tuning.smooth * spent:
             return spent < window or pace > tuning.settled * left
-        return pace > tuning.slow * left
+        return pace > self.slow * left

@@ -27,7 +27,7 @@ class Runner:
     def __init__(self, entry: Entry, part: Part) -> None:
         self.entry, self.part = entry, part
         if entry.lead:
-            self.lead = Lead(entry.lead, part.size, part.tuning)
+            self.lead = Lead(entry, part)
         self.length = part.turn
         self.due = (self.length + entry.outlay) / (entry.share or entry.stalled_share)
         """Its place in the rotation, where the least goes first."""
@@ -43,7 +43,7 @@ class Runner:
     def follow(self, entry: Entry) -> None:
         """Take its row as the table has it now."""
         if bool(entry.lead) != bool(self.entry.lead):
-            self.lead = Lead(entry.lead, self.part.size, self.part.tuning) if entry.lead else None
+            self.lead = Lead(entry, self.part) if entry.lead else None
         self.entry = entry
         self.reshare()
 

@@ -1,4 +1,4 @@
-"""A few evaluations that say whether a descent should lead, and which."""
+"""A few evaluations that say whether one search should lead, and which."""
 
 import math
 
@@ -13,62 +13,84 @@ _SHORT = 1e-8
 """The spacing of the close points, as a share of the line: about that of forward differences."""
 _UNEVEN = 0.01
 """Two rises in a row that differ by this share are no use for a gradient."""
-_SLIGHT = 5e-3
-"""A bend under this share of the line's spread has no sign, as rounding may have made it."""
+_SLIGHT = 3e-3
+"""A bend under this share of the line's spread does not count, as rounding may have made it."""
+_QUIET = 0.01
+"""A third difference under this share of the largest lies on a smooth piece."""
+_STEEP = 5.0
+"""A rise of so many times the usual one is a wall or an exponential, and no kink."""
 _ADDITIVE = 1e-12
 
 
 class Survey(Evaluate):
-    """Evaluates points on a random line through the box, and beside its ends."""
+    """Evaluates three close points, and then a random line through the box and beside its ends."""
 
     is_coarse = False
-    """Whether three close points show rounding, noise or a plateau."""
+    """Whether the close points show rounding, noise or a plateau."""
     is_rugged = False
     """Whether the values along the line bend now up and now down."""
+    is_kinked = False
+    """Whether they are smooth pieces with a few corners between them, as a maximum is."""
     is_separable = False
-    """Whether most of some variables add the same at either end, wherever the others are."""
+    """Whether most of some variables add the same at both ends of the line."""
 
     def __init__(self, tuning: Tuning) -> None:
         self.tuning = tuning
 
     @property
-    def favours_descent(self) -> bool:
+    def favours_a_lead(self) -> bool:
         return self.finished and not self.is_rugged and not self.is_separable
 
     def is_due(self, task: Task) -> bool:
-        if task.columns.has_derivatives:
+        if self.finished or task.columns.has_derivatives:
             return False
-        most = self.tuning.lead_budgets[1] * task.box.dimension
-        return not self.finished and self.tuning.survey_budgets[0] <= task.budget <= most
+        tuning, n = self.tuning, task.box.dimension
+        is_of_use = n <= tuning.largest_matrix or task.budget <= tuning.lead_budgets[1] * n
+        return is_of_use and task.budget >= tuning.survey_budgets[0]
 
     def lay_out(self, task: Task) -> None:
-        box, tuning = task.box, self.tuning
-        first, last = box.sample(task.rng, 2)
-        is_full = task.budget >= tuning.survey_budgets[1]
-        shares = [*np.linspace(0, 1, tuning.line_points if is_full else 1), _SHORT, 2 * _SHORT]
-        variables = task.rng.permutation(box.dimension)[: tuning.swaps * is_full]
-        is_swapped = variables[:, None] == np.arange(box.dimension)
-        rows = [
-            first + np.array(shares)[:, None] * (last - first),
-            np.where(is_swapped, last, first),
-            np.where(is_swapped, first, last),
-        ]
-        self.cuts = np.cumsum([len(shares) - 2, 2, len(variables)])
-        self.points = box.clip(np.vstack(rows))
+        self.task, self.ends, self.is_on_line = task, task.box.sample(task.rng, 2), False
+        self.points = self._along(_SHORT * np.arange(3))
 
     def tell(self, values: Floats) -> None:
-        super().tell(values)
-        line, close, there, back = np.split(np.where(usable(values), values, np.nan), self.cuts)
-        rise, next_rise = np.diff([line[0], *close])
-        self.is_coarse = bool(abs(next_rise - rise) >= _UNEVEN * abs(rise))
-        line = line[~np.isnan(line)]
-        if len(line) < 3:
+        values = np.where(usable(values), values, np.nan)
+        task, tuning = self.task, self.tuning
+        if self.is_on_line:
+            self._read_line(*np.split(values, [tuning.line_points]))
+            self.finished = True
             return
-        bends = np.diff(line, 2)
-        signs = np.sign(bends[np.abs(bends) > _SLIGHT * np.ptp(line)])
+        rise, next_rise = np.diff(values)
+        self.is_coarse = bool(abs(next_rise - rise) >= _UNEVEN * abs(rise))
+        # On coarse values, a short run needs every evaluation for its model.
+        is_scarce = self.is_coarse and task.budget <= tuning.lead_budgets[0] * task.box.dimension
+        self.finished = is_scarce or task.budget < tuning.survey_budgets[1]
+        if not self.finished:
+            variables = task.rng.permutation(task.box.dimension)[: tuning.swaps]
+            is_swapped = variables[:, None] == np.arange(task.box.dimension)
+            swapped = [np.where(is_swapped, *ends) for ends in (self.ends, self.ends[::-1])]
+            line = self._along(np.linspace(0, 1, tuning.line_points))
+            self.points, self.is_on_line = np.vstack([line, *swapped]), True
+
+    def _along(self, shares: Floats) -> Floats:
+        first, last = self.ends
+        return self.task.box.clip(first + shares[:, None] * (last - first))
+
+    def _read_line(self, line: Floats, swapped: Floats) -> None:
+        # What each variable adds at the line's last point, and at its first.
+        late, early = line[-1] - swapped[: len(swapped) // 2], swapped[len(swapped) // 2 :] - line[0]
+        is_added = np.abs(late - early) < _ADDITIVE * (abs(line[0]) + abs(line[-1]))
+        # Most variables add nothing to a maximum, which says nothing of their being separable.
+        self.is_separable = bool(2 * (is_added & (early != 0)).sum() > len(early))
+        line = line[~np.isnan(line)]
+        if len(line) < 5:
+            return
+        rises, bends, slight = np.abs(np.diff(line)), np.diff(line, 2), _SLIGHT * np.ptp(line)
+        signs = np.sign(bends[np.abs(bends) > slight])
         self.is_rugged = int(np.count_nonzero(np.diff(signs))) >= self.tuning.turns_of_bend
-        is_added = np.abs(there + back - line[0] - line[-1]) < _ADDITIVE * np.abs(line).max()
-        self.is_separable = bool(2 * is_added.sum() > len(there))
+        jerks = np.sort(np.abs(np.diff(bends)))
+        has_corner = jerks[-1] > max(np.abs(bends).max() / 2, slight)
+        is_even = rises.max() < _STEEP * np.median(rises)
+        self.is_kinked = bool(has_corner and is_even and jerks[1] < _QUIET * jerks[-1])
 
 
 MISSED = Survey(Tuning(survey_budgets=(math.inf, math.inf)))

@@ -83,24 +83,20 @@ class Entry:
 
 def table(part: Part) -> list[Entry]:
     """The searches that apply to a part."""
-    t, n, coupled = part.tuning, part.size, part.coupled
+    t, n, coupled, task, survey = part.tuning, part.size, part.coupled, part.task, part.survey
     whole, small = part.variables is None, n <= t.largest_matrix
     # In a small block every variable interacts with every other, so its own axes mean nothing.
     axial = whole or not coupled or not small
     hessian = measuring_cost(n)
-    principal = coupled and small and t.hessian_budget * hessian < part.task.budget
-    leads, is_short = (
-        whole and part.survey.favours_descent,
-        part.task.budget <= t.lead_budgets[0] * n,
-    )
-    modelled = (
-        leads and part.survey.is_coarse and n <= t.largest_model and part.task.batch_size == 1
-    )
+    principal = coupled and small and t.hessian_budget * hessian < task.budget
+    very_short, short = (whole and task.budget <= most * n for most in t.lead_budgets)
+    descends = short and survey.favours_a_lead
+    modelled = descends and survey.is_coarse and n <= t.largest_model and task.batch_size == 1
+    kinked = whole and survey.favours_a_lead and survey.is_kinked
     # jSO leaves basins too, and counts on its share.
     escapes = whole and not _jso_share(part)
-    columns = part.task.columns
-    sloped = whole and columns.has_gradients
-    fitted = whole and columns.has_residuals and (sloped or part.task.budget > n + t.fit_budget)
+    sloped = whole and task.columns.has_gradients
+    fitted = whole and task.columns.has_residuals and (sloped or task.budget > n + t.fit_budget)
     entries = [
         Entry(
             "levenberg-marquardt", _fit, t.fit * fitted, opens=True, momentum=t.momentum,
@@ -109,13 +105,16 @@ def table(part: Part) -> list[Entry]:
         Entry("model", _model, t.model * modelled, lead=t.model_lead * n, before_groups=True),
         Entry(
             "l-bfgs", _descent, t.l_bfgs * coupled, opens=True, momentum=t.momentum,
-            lead=sloped or t.descent_lead * n * leads, before_groups=sloped or is_short,
+            lead=sloped or t.descent_lead * n * descends, before_groups=sloped or very_short,
         ),
         Entry("sweep", _sweep, t.sweep * axial, opens=True),
         Entry("hop", _hop, t.hop * axial if coupled else t.separable_hop, momentum=t.luck),
         Entry("principal sweep", _principal_sweep, t.principal_sweep * principal, outlay=hessian),
         Entry("principal hop", _principal_hop, t.principal_hop * principal, outlay=hessian),
-        Entry("near es", _near_strategy, t.near_es * coupled, apart=True, momentum=t.optimism),
+        Entry(
+            "near es", _near_strategy, t.near_es * coupled, apart=True, momentum=t.optimism,
+            lead=t.strategy_lead * n * kinked, before_groups=True,
+        ),
         Entry("wide es", _wide_strategy, t.wide_es * coupled, apart=True, momentum=t.optimism),
         Entry(
             "restarts", _restart, t.restarts * whole, apart=True,
@@ -126,7 +125,7 @@ def table(part: Part) -> list[Entry]:
             stalled_share=t.stalled_hopping * escapes,
         ),
         Entry(
-            "exchange", _exchange, t.exchange * (whole and n > 1 and part.survey.finished),
+            "exchange", _exchange, t.exchange * (short and n > 1),
             stalled_share=t.stalled_exchange * (escapes and n > 1),
         ),
         Entry("jso", _jso, _jso_share(part) * whole, apart=True, plan=_jso_budget(part)),

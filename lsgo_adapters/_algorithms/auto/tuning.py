@@ -14,7 +14,7 @@ class Tuning:
     variable. With up to the second, it leads if none are found."""
     survey_budgets: tuple[float, float] = (20, 300)
     """The least budgets for the survey's three close points, and for the rest of it."""
-    line_points: int = 14
+    line_points: int = 20
     """The survey's points on a line."""
     turns_of_bend: int = 4
     """The problem is rugged if their second differences change sign so many times."""
@@ -24,6 +24,8 @@ class Tuning:
     """The evaluations for each variable for which L-BFGS leads at any pace."""
     model_lead: float = 20
     """The same for the model."""
+    strategy_lead: float = 15
+    slow_strategy: float = 0.001
     lead_window: float = 5
     """A leader's pace is measured over so many evaluations for each variable."""
     slow: float = 0.15
