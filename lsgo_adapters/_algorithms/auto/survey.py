@@ -77,7 +77,10 @@ class Survey(Evaluate):
 
     def _read_line(self, line: Floats, swapped: Floats) -> None:
         # What each variable adds at the line's last point, and at its first.
-        late, early = line[-1] - swapped[: len(swapped) // 2], swapped[len(swapped) // 2 :] - line[0]
+        late, early = (
+            line[-1] - swapped[: len(swapped) // 2],
+            swapped[len(swapped) // 2 :] - line[0],
+        )
         is_added = np.abs(late - early) < _ADDITIVE * (abs(line[0]) + abs(line[-1]))
         # Most variables add nothing to a maximum, which says nothing of their being separable.
         self.is_separable = bool(2 * (is_added & (early != 0)).sum() > len(early))

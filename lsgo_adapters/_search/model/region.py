@@ -14,6 +14,10 @@ MOST_VARIABLES = 100
 """A step's cost grows with the cube of the variables, and is about a millisecond at this many."""
 _POINTS = 6
 """The most that a model keeps, for each variable. Powell's 2 learn the curvature more slowly."""
+_ABOVE_NOISE = 64
+"""Once the model's errors are noise, the resolution is raised by this factor..."""
+_HOVER = 12
+"""...for so many steps for each variable."""
 _FINEST = 1e-13
 _WILD = 1e3
 """A value is cut off at so many times the spread of the others, as one huge one spoils a model."""
@@ -57,6 +61,11 @@ class Region:
         self._replaced: int | None = None
         """The row whose place the asked point takes, unless that point is a step."""
         self._foretold = 0.0
+        self._widest = radius
+        self._hovering = 0
+        """The steps left at a resolution that is well above the noise, once that has been met."""
+        self._is_aside = False
+        """Whether the asked point is too near the best one to teach the model more than noise."""
         self._asked = self._first_points()
 
     def ask(self) -> Floats:
@@ -66,6 +75,12 @@ class Region:
         with np.errstate(all="ignore"):
             if self.model is None:
                 self._begin(table)
+            elif self._is_aside:
+                self._refine()
+                others = np.delete(np.arange(self.model.count), self._best)
+                self._replace(
+                    self.model, others.item(self._hovering % len(others)), self.resolution
+                )
             elif self._replaced is None:
                 self._judge_step(self.model, table[0])
             else:
@@ -150,7 +165,7 @@ class Region:
             self._resize(max(self.radius / 2, (2 if ratio > _GOOD else 1) * length))
         if np.isfinite(row).all() or was_least:
             self._include(model, point, values)
-        if ratio > _POOR or not self._mend(model):
+        if self.model is model and (ratio > _POOR or not self._mend(model)):
             if ratio <= 0 and was_least:
                 self._refine()
             self._plan(model)
@@ -160,7 +175,7 @@ class Region:
 
     def _plan(self, model: Interpolation) -> None:
         """Choose the next point: a step, or if that is too short, one that mends the model."""
-        while not self.finished:
+        while not self.finished and self.model is model:
             drift = math.dist(self.point, model.base) / self.radius
             is_off = drift > 20 or not 0.03 < self.radius / model.unit < 30
             if is_off or model.changes > 2 * model.count:
@@ -170,9 +185,12 @@ class Region:
             now, then = self.merits(np.array([model.predict(self.point), model.predict(trial)]))
             self._foretold, length = float(now - then), math.dist(trial, self.point)
             if length >= self.resolution / 2 and self._foretold > 0:
-                self._asked, self._replaced = trial[None], None
+                self._asked, self._replaced, self._is_aside = trial[None], None, False
                 return
             self._resize(self.radius / 10)
+            if self._hovering:
+                self._asked, self._is_aside = trial[None], True
+                return
             if not self._is_accurate(model, step) and self._mend(model):
                 return
             if self.radius <= self.resolution:
@@ -188,10 +206,20 @@ class Region:
 
     def _refine(self) -> None:
         """Lower the resolution. If two lowerings have left the errors as large, they are noise."""
+        if self._hovering:
+            self._hovering -= 1
+            self.finished = not self._hovering
+            return
         if len(self._errors) > 2:
             self._levels.append(float(np.median(self._errors)))
             self._errors.clear()
         is_noise = len(self._levels) == 3 and self._levels[2] >= self._levels[0] / 2
+        if is_noise and self._levels[2]:
+            # A model of wide points places the least point far better than the noise lets values do.
+            self.radius = self.resolution = min(_ABOVE_NOISE * self.resolution, self._widest)
+            self._hovering, self.model = _HOVER * len(self.point), None
+            self._asked = self._first_points()
+            return
         self.finished = self.resolution < _FINEST or is_noise
         self.radius, self.resolution = self.resolution / 2, self.resolution / 4
 
@@ -201,14 +229,21 @@ class Region:
         row = int(distances.argmax())
         if distances[row] <= max(2 * self.radius, 10 * self.resolution):
             return False
-        reach = max(min(distances[row] / 10, self.radius / 2), self.resolution) / model.unit
+        self._replace(model, row, max(min(distances[row] / 10, self.radius / 2), self.resolution))
+        return True
+
+    def _replace(self, model: Interpolation, row: int, reach: float) -> None:
+        """Ask for the point within `reach` that best takes the place of a row."""
+        reach /= model.unit
         slope, hessian = model.lagrange(row, self.point)
-        towards = (model.points[row] - self.point) * (reach / distances[row])
+        towards = (model.points[row] - self.point) * (
+            reach / (math.dist(model.points[row], self.point) or 1)
+        )
         room = self._room(model)
         steps = [least_point(sign * slope, sign * hessian, reach, *room) for sign in (1, -1)]
         step = max([*steps, towards], key=lambda d: abs(d @ (slope + hessian @ d / 2)))
         self._asked, self._replaced = self.box.clip(self.point + model.unit * step)[None], row
-        return True
+        self._is_aside = False
 
     def _include(self, model: Interpolation, point: Floats, values: Floats) -> None:
         """Put a point into the model: beside the others, or in place of a far or needless one."""
