@@ -55,8 +55,10 @@ class Race:
     def _look_for_stall(self, spent: int, value: float) -> None:
         """Once the incumbent stands still, bring in the searches that can leave its basin."""
         gain, wait = self.tuning.stall
-        whole = self.runners[-1].part
-        if self.trail[0][1] - value > gain * abs(value) or spent < wait * whole.size:
+        whole, (since, before) = self.runners[-1].part, self.trail[0]
+        # The trail begins anew when the values change, as they do under constraints.
+        is_long = since <= (1 - self.tuning.recent) * spent and spent >= wait * whole.size
+        if before - value > gain * abs(value) or not is_long:
             return
         # Where there are blocks, their own searches leave basins at less cost.
         if all(r.part is whole or not r.part.coupled for r in self.runners):

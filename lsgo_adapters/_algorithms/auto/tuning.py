@@ -7,33 +7,38 @@ from dataclasses import dataclass
 class Tuning:
     """Shares are weights, which count against the sum of those in use. n is a part's size."""
 
-    # The lead
+    # The survey
 
-    lead_budgets: tuple[float, float] = (75, 300)
-    """L-BFGS leads before groups are sought with up to the first so many evaluations for each
-    variable. With up to the second, it leads if none are found."""
     survey_budgets: tuple[float, float] = (20, 300)
-    """The least budgets for the survey's three close points, and for the rest of it."""
+    """The least budgets for its three close points, and for the rest of it."""
     line_points: int = 20
-    """The survey's points on a line."""
+    """Its points on a line."""
     turns_of_bend: int = 4
     """The problem is rugged if their second differences change sign so many times."""
     swaps: int = 4
     """The variables that it tests for being separable."""
+
+    # The lead
+
+    lead_budgets: tuple[float, float] = (75, 300)
+    """In evaluations for each variable. Up to the first, L-BFGS leads before groups are sought.
+    Up to the second, it leads if none are found, and the model and `exchange` apply."""
     descent_lead: float = 3
     """The evaluations for each variable for which L-BFGS leads at any pace."""
     model_lead: float = 20
     """The same for the model."""
     strategy_lead: float = 15
-    slow_strategy: float = 0.001
+    """The same for `near es`."""
     lead_window: float = 5
-    """A leader's pace is measured over so many evaluations for each variable."""
+    """The fewest evaluations for each variable over which a leader's pace is measured."""
     slow: float = 0.15
-    """It has slowed if n evaluations gain under this share of the value, and it has no streak..."""
+    """A leader has slowed if n evaluations gain under this share of the value."""
     smooth: float = 0.4
-    """...of so many smooth steps."""
+    """Unless its streak is this share of its steps, or it is a strategy..."""
+    crawl: float = 0.001
+    """...in which case the share is this..."""
     settled: float = 1e-9
-    """Under this share it has slowed in any case."""
+    """...or this, for as long as a smooth descent's pace halves from window to window."""
 
     # The race
 
@@ -42,8 +47,8 @@ class Tuning:
     gain_share: float = 25
     """For the search that is lowering the incumbent fastest."""
     model: float = 4
+    """This and the next ten are each search's share of the rotation. 0 leaves it out."""
     l_bfgs: float = 4
-    """This and the next eight are each search's share of the rotation. 0 leaves it out."""
     sweep: float = 1.5
     hop: float = 4
     principal_sweep: float = 2
@@ -56,9 +61,11 @@ class Tuning:
     separable_hop: float = 60
     """The share of `hop` where no variables interact, as a scan of each is then a global search."""
     stalled_restarts: float = 50
+    """This and the next two are shares once the run has stalled."""
     stalled_hopping: float = 30
     stalled_exchange: float = 20
     stall: tuple[float, float] = (1e-8, 100)
+    """It has if the recent gain is under this share of the value, after so many times D."""
     patience: float = 2.5
     """Trust in a search wanes once it has spent its share times this times n without a gain..."""
     least_trust: float = 0.1
