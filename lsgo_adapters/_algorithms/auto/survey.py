@@ -50,7 +50,7 @@ class Survey(Evaluate):
 
     def lay_out(self, task: Task) -> None:
         self.task, self.ends, self.is_on_line = task, task.box.sample(task.rng, 2), False
-        self.points = self._along(_SHORT * np.arange(3))
+        self.points = self._along(np.array([0, _SHORT, 2 * _SHORT]))
 
     def tell(self, values: Floats) -> None:
         values = np.where(usable(values), values, np.nan)

@@ -72,20 +72,19 @@ class Region:
         return self._asked
 
     def tell(self, table: Floats) -> None:
+        model = self.model
         with np.errstate(all="ignore"):
-            if self.model is None:
+            if model is None:
                 self._begin(table)
             elif self._is_aside:
                 self._refine()
-                others = np.delete(np.arange(self.model.count), self._best)
-                self._replace(
-                    self.model, others.item(self._hovering % len(others)), self.resolution
-                )
+                others = np.delete(np.arange(model.count), self._best)
+                self._replace(model, others.item(self._hovering % len(others)), self.resolution)
             elif self._replaced is None:
-                self._judge_step(self.model, table[0])
+                self._judge_step(model, table[0])
             else:
-                self._include(self.model, self._asked[0], self._tamed(self.model, table[0]))
-                self._plan(self.model)
+                self._include(model, self._asked[0], self._tamed(model, table[0]))
+                self._plan(model)
 
     def adopt(self, point: Floats, row: Floats) -> bool:
         """Take in a point that was evaluated elsewhere, unless it is too far off to be of use."""
@@ -215,7 +214,7 @@ class Region:
             self._errors.clear()
         is_noise = len(self._levels) == 3 and self._levels[2] >= self._levels[0] / 2
         if is_noise and self._levels[2]:
-            # A model of wide points places the least point far better than the noise lets values do.
+            # A model of wide points places the least point far better than single values can.
             self.radius = self.resolution = min(_ABOVE_NOISE * self.resolution, self._widest)
             self._hovering, self.model = _HOVER * len(self.point), None
             self._asked = self._first_points()
