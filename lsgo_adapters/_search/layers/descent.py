@@ -30,6 +30,7 @@ _MOST_REPAIRS = 8
 _MOST_CONSTRAINTS = 400
 """A step heeds only so many of the constraints, the nearest."""
 _IDLE_ITERATIONS = 3
+_HOPE = 3
 
 
 class Descent:
@@ -52,6 +53,8 @@ class Descent:
     _is_pinched: Any = np.False_
     """For each constraint, whether it is an inequality that others hold at its limit."""
     _probes: Probes | None = None
+    to_beat = math.inf
+    """It gives up once a few more steps like the next would not bring it under this value."""
 
     def __init__(self, chart: Chart, merit: Merit, point: Floats, row: Floats | None) -> None:
         self.chart, self.merit = chart, merit
@@ -88,17 +91,24 @@ class Descent:
         """The weights at which a penalty would match each multiplier's pull across the chart."""
         return np.abs(self.multipliers) / np.where(self._norms > 0, self._norms, np.inf)
 
-    def promise_at(self, row: Floats) -> float:
-        """The feasible value that its last slopes lead to from other values, or else inf."""
+    def promise_at(self, row: Floats) -> tuple[float, float]:
+        """The feasible value that its last slopes lead to from other values, or else inf.
+
+        The first is by the slopes alone, and the second allows for the curvature that it has seen.
+        """
         if self._previous is None or not np.isfinite(row).all():
-            return math.inf
-        slopes = self._slopes
+            return math.inf, math.inf
+        slopes, bend = self._slopes, 0.0 if self._curvature is None else self._curvature.bend
+        found = []
         with np.errstate(all="ignore"):
-            gentle = Curvature(np.abs(slopes[0]).max() / 100 or 1.0, len(self.free))
-            self._reach = _REACH
-            reached = row + slopes @ self._solve(gentle, slopes[0], row[1:], -_GIVE)[0]
-        is_met = self.merit.violations(reached) <= 1e-4 * self._norms
-        return reached.item(0) if is_met.all() else math.inf
+            self._reach, gentle = _REACH, np.abs(slopes[0]).max() / 100 or 1.0
+            for theta in (gentle, bend)[: 1 + (bend > gentle)]:
+                step = self._solve(Curvature(theta, len(self.free)), slopes[0], row[1:], -_GIVE)[0]
+                reached = row + slopes @ step
+                if not (self.merit.violations(reached) <= 1e-4 * self._norms).all():
+                    return math.inf, math.inf
+                found.append((reached.item(0), step @ step))
+        return found[0][0], found[-1][0] + bend / 2 * found[-1][1]
 
     def stop(self) -> None:
         """End after the step under way, and after making the point feasible."""
@@ -192,7 +202,14 @@ class Descent:
         # What the value gains if every variable moves by a millionth of the chart.
         self._little = 1e-6 * np.abs(gradient).sum()
         self.has_converged = bool(abs(self._promise) <= self._little)
-        if self.is_idle or self._promise <= 1e-6 * self._little or self._slow > 4:
+        hope = self._cost(self.row) - _HOPE * self._promise
+        if (
+            hope > self.to_beat
+            and not self.merit.violations(self.row).any()
+            and self._curvature.steps
+        ):
+            self.finished, self.has_converged = True, False
+        elif self.is_idle or self._promise <= 1e-6 * self._little or self._slow > 4:
             self._begin_repair()
         elif self._promise < math.inf:
             self._phase, self._attempts, self._length = "line", 0, 1.0

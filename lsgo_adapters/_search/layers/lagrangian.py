@@ -262,11 +262,12 @@ class Lagrangian(Layer):
             self._descent = None
             self._begin_stage()
 
-    def _start_descent(self, point: Floats, row: Floats | None) -> None:
+    def _start_descent(self, point: Floats, row: Floats | None) -> Descent:
         # Its start is evaluated again if that brings the gradients.
         row = None if self._is_guided else row
         self._descent = Descent(Chart(self.variables, point), self.merit, point, row)
         self._descent_began, self._to_beat = self.spent, self._feasible_value
+        return self._descent
 
     def _another_start(self) -> Floats:
         if self._switches is not None and self.rng.random() < 0.5:
@@ -281,9 +282,9 @@ class Lagrangian(Layer):
         if not switches.starts:
             self._probes = switches.propose()
             return self._probes is not None
-        if self._charged > _DESCENT_SHARES[1] * self.spent:
+        if self._charged > _DESCENT_SHARES[1] * self.spent + self._stage_length():
             return False
-        self._start_descent(*switches.starts.pop())
+        self._start_descent(*switches.starts.pop()).to_beat = self._feasible_value
         return True
 
     def _after_switches(self) -> None:
@@ -310,7 +311,8 @@ class Lagrangian(Layer):
         end, cost = _Seen(descent.point, descent.row), self.spent - self._descent_began
         reached = _Optimum(end, descent.multipliers, descent.stiffness, descent.leeway)
         is_fruitful = self._feasible_value < self._to_beat - reached.leeway
-        self._charged += cost if is_fruitful else _FRUITLESS_COST * cost
+        is_switch = descent.to_beat < math.inf
+        self._charged += cost if is_fruitful or is_switch else _FRUITLESS_COST * cost
         is_feasible = not self.merit.violations(descent.row).any()
         if descent.has_converged and is_feasible and reached.accounts_for(self._feasible_value):
             self._optimum = self._optimum or reached

@@ -19,6 +19,17 @@ class Curvature:
         self.vectors, self.signs = np.empty((0, dimension)), np.empty(0)
         self._pairs: list[tuple[Floats, Floats]] = []
 
+    @property
+    def steps(self) -> int:
+        return len(self._pairs)
+
+    @property
+    def bend(self) -> float:
+        """The mean curvature along the last few steps."""
+        return max(sum(float(step @ change) for step, change in self._pairs), 0) / max(
+            self.steps, 1
+        )
+
     def times(self, step: Floats) -> Floats:
         return self.theta * step + (self.signs * (self.vectors @ step)) @ self.vectors
 

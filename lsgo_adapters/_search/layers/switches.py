@@ -59,6 +59,6 @@ class Switches:
     def judge(self, points: Floats, table: Floats, to_beat: float) -> None:
         """Keep those that promise a feasible value under `to_beat`."""
         assert self.base is not None
-        promises = np.array([self.base.promise_at(row) for row in table])
-        order = np.argsort(-promises, kind="stable")
-        self.starts = [(points[i], table[i]) for i in order if promises[i] < to_beat]
+        hopes, guesses = np.array([self.base.promise_at(row) for row in table]).T
+        order = np.argsort(-guesses, kind="stable")
+        self.starts = [(points[i], table[i]) for i in order if hopes[i] < to_beat]
