@@ -49,6 +49,10 @@ def is_own_log(given: Any, log: Any) -> bool:
     return len(paths) == 2 and paths[0] == paths[1]
 
 
+def is_file(given: Any) -> bool:
+    return _is_path(given) and Path(given).expanduser().is_file()
+
+
 def load_earlier(evaluated: Any, problem: Problem) -> Earlier | None:
     """Read a user's `evaluated`. None if no row of it can serve."""
     return sift(*_read(evaluated, problem), problem)

@@ -9,11 +9,11 @@ from .._algorithms.registry import lookup
 from .._problem.objective import Objective
 from .._search.log import Log
 from .asynchronous import AsynchronousLoop, first_width, parse_asynchronous
-from .earlier import is_own_log
+from .earlier import is_file, is_own_log
 from .loop import Limits, Loop, Observer
 from .resume import resume
 from .signals import catching_sigterm
-from .start import describe, start, warn_if_begun
+from .start import describe, needs_start, start, warn_if_begun
 from .workers import open_workers
 
 
@@ -43,7 +43,10 @@ def solve(
     **of_problem: Any,
 ) -> Any:
     """`several` says whether the caller is for several objectives. `of_problem` describe it."""
-    problem, earlier = describe(bounds, x0, evaluated, log, **of_problem)
+    # A checkpoint holds what its run took from the log, which may be too long to read by now.
+    is_held = is_own_log(evaluated, log) and is_file(checkpoint)
+    is_needed = not is_held or needs_start(bounds, x0)
+    problem, earlier = describe(bounds, x0, evaluated if is_needed else None, log, **of_problem)
     if problem.columns.objectives != 1 and not several:
         raise ValueError(f"outputs has {problem.columns.objectives} objectives: call pareto.")
     if is_own_log(checkpoint, log):
@@ -76,6 +79,8 @@ def solve(
             settings = {
                 "problem": getattr(f, "name", None) if hasattr(f, "optimum_value") else None
             }
+            if x0 is None:
+                settings["x0"] = None  # The best earlier point may stand in for it.
             if asynchronous:
                 settings["asynchronous"] = True
             if is_own_log(evaluated, log):

@@ -1,6 +1,5 @@
 """Setting a run up from all that a user gives."""
 
-import os
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -13,7 +12,7 @@ from .._problem.problem import Problem, parse_bounds
 from .._search.log import Log
 from .._search.run import Run
 from .._support.messages import count
-from .earlier import Earlier, is_own_log, load_earlier
+from .earlier import Earlier, is_file, is_own_log, load_earlier
 
 
 def describe(
@@ -23,7 +22,7 @@ def describe(
 
     Where bounds are missing and there is no `x0`, the best earlier point stands in for it.
     """
-    if evaluated is None or x0 is not None or _are_closed(bounds):
+    if evaluated is None or not needs_start(bounds, x0):
         problem = Problem.parse(bounds, x0, **keywords)
         return problem, find_earlier(evaluated, problem, log)
     if bounds is None and not isinstance(evaluated, tuple | list):
@@ -36,7 +35,7 @@ def describe(
 
 def find_earlier(evaluated: Any, problem: Problem, log: Any = None) -> Earlier | None:
     """`evaluated` may be a log that is yet to be written, so that one call serves every run."""
-    if evaluated is None or (is_own_log(evaluated, log) and not os.path.exists(log)):
+    if evaluated is None or (is_own_log(evaluated, log) and not is_file(log)):
         return None
     return load_earlier(evaluated, problem)
 
@@ -88,5 +87,8 @@ def warn_if_begun(log: Log) -> None:
         )
 
 
-def _are_closed(bounds: Any) -> bool:
-    return bounds is not None and bool(np.isfinite(parse_bounds(bounds, None).pairs).all())
+def needs_start(bounds: Any, x0: Any) -> bool:
+    """Whether bounds are missing, and `x0` too."""
+    return x0 is None and (
+        bounds is None or not np.isfinite(parse_bounds(bounds, None).pairs).all()
+    )

@@ -78,6 +78,15 @@ def test_a_checkpoint_knows_its_earlier_evaluations_its_names_and_its_outputs(tm
             lsgo.minimize(pytest.fail, **call | change)
 
 
+@pytest.mark.parametrize("bounds", [box(-3, 4, 3), [(None, None)] * 3])
+def test_a_run_that_started_from_its_own_log_is_resumed(bounds, tmp_path):
+    call = {"method": "de", "seed": 1, "log": tmp_path / "log.csv"}
+    lsgo.minimize(bowl, box(-3, 4, 3), budget=5, **call)
+    call |= {"evaluated": call["log"], "checkpoint": tmp_path / "run"}
+    first = lsgo.minimize(bowl, bounds, budget=150, **call)
+    assert lsgo.minimize(pytest.fail, bounds, budget=150, **call).fun == first.fun
+
+
 @pytest.mark.parametrize(
     "x0",
     [np.column_stack([X, VALUES]), (X, VALUES), "log.csv", pd.DataFrame({"a": [0], "fun": [1]})],
