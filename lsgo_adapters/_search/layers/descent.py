@@ -107,7 +107,7 @@ class Descent:
                 reached = row + slopes @ step
                 if not (self.merit.violations(reached) <= 1e-4 * self._norms).all():
                     return math.inf, math.inf
-                found.append((reached.item(0), step @ step))
+                found.append((reached.item(0), float(step @ step)))
         return found[0][0], found[-1][0] + bend / 2 * found[-1][1]
 
     def stop(self) -> None:
