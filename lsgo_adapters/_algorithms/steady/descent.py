@@ -17,10 +17,11 @@ from ..auto.lanes import Lane
 from ..local.filtered import FilteredDescent
 from .feeds import Feed
 
-_MOST_TRIES = 4
-"""Of a point and its rivals."""
-_ROOM = 0.75
-"""Rivals go out while a round has under this share of the workers, and of its own points."""
+_TRIES, _WORKERS_A_TRY = (4, 8), 32
+"""A point has so many tries at most, its own included: more where workers are plentiful."""
+_ROOM_A_TRY = 3 / 16
+"""Rivals go out while a round has under so many times the workers, and its own points, for each
+try that is allowed."""
 _PROBE_SHORTENING, _LINE_SHORTENING = 1 / 16, 1 / 200
 """Each rival is nearer to the base by this share. A line's vertex has to be met closely."""
 
@@ -35,15 +36,18 @@ class _Round:
         """Of the rows that are out, and have no value."""
         self.failures: Counter[int] = Counter()
 
-    def next(self, room: int) -> tuple[int, int] | None:
-        """A row, and the number of its try. There are rivals while under `room` would be out."""
+    def next(self, workers: int) -> tuple[int, int] | None:
+        """A row, and the number of its try. With no `workers` to spare there are no rivals."""
+        most = min(max(workers // _WORKERS_A_TRY, _TRIES[0]), _TRIES[1])
+        share = most * _ROOM_A_TRY
+        room = min(int(share * workers), max(int(share * len(self.values)), most))
         if self.dealt < len(self.values):
             row, self.dealt = self.dealt, self.dealt + 1
         elif room < 2 * len(self.tries):
             return None
         else:
             row = min(self.tries, key=self.tries.__getitem__)
-            if self.tries[row] >= min(room // len(self.tries), _MOST_TRIES):
+            if self.tries[row] >= min(room // len(self.tries), most):
                 return None
         self.tries[row] = self.tries.get(row, 0) + 1
         return row, self.tries[row] - 1
@@ -75,7 +79,6 @@ class DescentFeed(Feed):
             descent.ask()
             probes = descent.differences if descent.line is None else None
             self.round = _Round(1 if probes is None else len(probes.waiting))
-        room = min(int(_ROOM * room), max(int(_ROOM * len(self.round.values)), _MOST_TRIES))
         if (found := self.round.next(room if descent.best.evaluated else 0)) is None:
             return None
         row, tries = found

@@ -24,8 +24,8 @@ _UNEVEN = 0.4
 """Times are uneven if two results in a row were usually asked so many widths apart."""
 _MEMORY = 200
 """The results over which that is averaged."""
-_MOST_WITH_RIVALS = 3
-"""Only the first lanes may send rivals, as the others' waiting holds nothing up."""
+_RIVAL_LANES, _WORKERS_A_RIVAL_LANE = 3, 32
+"""Only the first so many lanes send rivals, or one for so many workers: the others can wait."""
 
 
 class SteadyAuto(Steady, Auto):
@@ -54,9 +54,10 @@ class SteadyAuto(Steady, Auto):
             self._widen(width)
         self.sent += 1
         room = width if self.disorder > _UNEVEN * width else 0
+        with_rivals = max(_RIVAL_LANES, width // _WORKERS_A_RIVAL_LANE)
         for place, lane in enumerate(self._by_priority()):
             feed = self.feeds.get(lane) or self._open(lane)
-            if extra := feed.ask(room if place < _MOST_WITH_RIVALS else 0):
+            if extra := feed.ask(room if place < with_rivals else 0):
                 break
         else:
             streams = [feed for feed in self.feeds.values() if isinstance(feed, StreamFeed)]

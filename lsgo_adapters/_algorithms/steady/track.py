@@ -13,7 +13,7 @@ from ..local.driver import Driver
 
 _LEAST_PACE = 0.1
 """Of a pacemaker, as a share of the fastest search's."""
-_RACE_SHARE = 0.3
+_RACE_SHARE = 0.2
 """The least share of the points that goes to other searches than the pacemakers."""
 _FEW_WORKERS = 4
 """With so many variables for each worker, waiting matters less, and the race's share grows."""
