@@ -9,7 +9,7 @@ from ..._support.types import Floats, Indices
 from .pool import Pool
 from .tuning import Tuning
 
-_OPERATORS = ("line", "anchors", "difference", "crossover", "mutation", "lever", "shake", "graft")
+_OPERATORS = ("line", "anchors", "difference", "crossover", "mutation", "lever", "blend")
 _NEIGHBOURS = 8
 _FAR_MATES = 0.25
 _AT_THE_ENDS = 1 / 8
@@ -77,12 +77,8 @@ class Breeder:
 
     def _odds(self) -> Floats:
         pool, fairness = self.pool, self.tuning.fairness
-        needs = {
-            "anchors": len(pool.anchors) > 1,
-            "graft": len(pool.anchors),
-            "lever": len(pool.levers),
-        }
-        applies = np.array([bool(needs.get(name, True)) for name in _OPERATORS])
+        needs = {"anchors": len(pool.anchors) > 1, "lever": len(pool.levers) > 0}
+        applies = np.array([needs.get(name, True) for name in _OPERATORS])
         rates = applies * (self.gains / (self.tries + 1) + 1e-9)
         return (1 - fairness) * rates / rates.sum() + fairness * applies / applies.sum()
 
@@ -97,7 +93,7 @@ class Breeder:
 
     def _anchors(self, parents: Floats, mates: Indices) -> Floats:
         """Along the line through the results of two stints, or amid those of several."""
-        ends = self.pool.space.inward(np.array([best for _, best in self.pool.anchors]))
+        ends = self.pool.space.inward(np.array(self.pool.anchors))
         first = self.rng.integers(len(ends), size=len(parents))
         second = (first + self.rng.integers(1, len(ends), len(parents))) % len(ends)
         steps = self.rng.normal(0.5, 1, (len(parents), 1))
@@ -134,19 +130,9 @@ class Breeder:
         )
         return parents
 
-    def _shake(self, parents: Floats, mates: Indices) -> Floats:
-        """Every variable, by about as much as it differs from a mate's, or less."""
-        lengths = np.abs(self._of(mates[:, 0]) - parents) * 0.1 ** self.rng.random(
-            (len(parents), 1)
-        )
-        return parents + lengths * (3 * self.rng.random(parents.shape, np.float32) - 1.5)
-
-    def _graft(self, parents: Floats, mates: Indices) -> Floats:
-        """By the step that the last stint made, which may be as good elsewhere on the front."""
-        start, best = self.pool.space.inward(np.array(self.pool.anchors[-1]))
-        return parents + np.minimum(self.rng.uniform(0.2, 1.5, (len(parents), 1)), 1) * (
-            best - start
-        )
+    def _blend(self, parents: Floats, mates: Indices) -> Floats:
+        """Amid two mates, where their errors partly cancel."""
+        return (parents + self._of(mates[:, 0]) + self._of(mates[:, 1])) / 3
 
 
 @kernel(fastmath=True)

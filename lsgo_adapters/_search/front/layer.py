@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._problem.evaluations import Evaluations, One
+from ..._problem.evaluations import Columns, Evaluations, One
 from ..._problem.ranking import Ranking
 from ..._problem.variables import Variables
 from ..._support.types import Floats, Indices
@@ -16,7 +16,7 @@ from ..protocol import Extra, Search, Task
 from ..steady import Deal
 from .breeding import Breeder, Brood
 from .members import feasible_values
-from .plan import Burst, Plan
+from .plan import Burst, Order, Plan
 from .pool import Pool
 from .stint import Stint
 from .survey import Survey
@@ -58,7 +58,7 @@ class Pareto(Search):
         self.build, self.task, self.variables, self.tuning = build, task, variables, tuning
         # One is built now, so that what the method refuses is refused before any evaluation.
         self.batch_size = wrap(build, self._task_of(task.budget), variables).batch_size
-        self.ranking = Ranking(task.columns.constraint_tol)
+        self.ranking = task.ranking or Ranking(task.columns.constraint_tol)
         self.pool = pool = Pool(variables, task.rng, tuning)
         self.survey = Survey(pool, task, self.batch_size, tuning)
         self.plan, self.breeder = Plan(pool, task.rng, tuning), Breeder(pool, task.rng, tuning)
@@ -140,7 +140,8 @@ class Pareto(Search):
     def _choose(self) -> Source:
         if not self.survey.finished:
             return self.survey
-        can_breed, count = self.pool.members.count > 0, max(self.tuning.brood, self.batch_size)
+        can_breed, (share, most) = self.pool.members.count > 0, self.tuning.brood_share
+        count = max(self.tuning.brood, min(int(share * self.task.budget), most), self.batch_size)
         # A host may go on past the budget.
         is_closing = self._left < self._shortest and self.spent < self.task.budget
         is_resting = self.burst is not None or (is_closing and len(self.pool.anchors) > 0)
@@ -164,6 +165,9 @@ class Pareto(Search):
             self._owed += self.tuning.beside * len(points) * (pool.members.count > 0)
             if source.is_over(pool.ideal, self._left):
                 self._end_stint(source)
+            elif (left := source.length - source.spent) > self._shortest and source.is_lopsided():
+                goal = replace(source.goal, extent=replace(source.goal.extent, ideal=pool.ideal))
+                self.stint = self._stint(replace(source.order, goal=goal, start=source.best), left)
         else:
             gains = pool.add_brood(points, feasible)
             self.breeder.reward(source, gains)
@@ -190,22 +194,31 @@ class Pareto(Search):
         length = max(order.share * min(horizon, max(self.task.budget, self.spent)), self._shortest)
         if 0 < self._left < 1.3 * length:
             length = self._left
-        task, variables = self._task_of(math.ceil(length)), self.variables
-        task = replace(task, groups=self.groups.get(order.free is not None))
+        self.pool.mark()
+        return self._stint(order, math.ceil(length))
+
+    def _stint(self, order: Order, length: int) -> Stint:
+        task, variables = self._task_of(length), self.variables
+        if order.kind == "entry":
+            task = replace(task, columns=Columns(), ranking=None)
+        else:
+            task = replace(task, groups=self.groups.get(order.free is not None))
         if order.free is not None:
             task, variables = task.restrict(order.free), variables.restrict(order.free)
-        self.pool.mark()
-        return Stint(order, wrap(self.build, task, variables), task.budget, tuning)
+        return Stint(order, wrap(self.build, task, variables), length, self.tuning)
 
     def _end_stint(self, stint: Stint) -> None:
         self.stint, order = None, stint.order
-        self.pool.add_anchor(order.start, stint.best)
-        self.burst = Burst(stint.kind, stint.spent, self.pool.gain_since_mark(), self.tuning)
+        self.pool.add_anchor(stint.best)
+        has_stalled, gain = stint.spent < stint.length, self.pool.gain_since_mark()
+        if self.pool.members.count:
+            self.burst = Burst(stint.kind, stint.spent, has_stalled, gain, self.tuning)
         details = stint.search.details()
-        if self.plan.count == 1 and not stint.search.finished:
+        if len(self.pool.anchors) == 1 and not stint.search.finished:
             self.note = details.get("note", "")
         # A maximum hides the groups, and a note says that the search for them was cut short.
-        if order.goal.aim is None and "separable" in details and "note" not in details:
+        is_sum = order.kind not in ("gap", "entry")
+        if is_sum and "separable" in details and "note" not in details:
             self.groups.setdefault(order.free is not None, tuple(map(np.array, details["groups"])))
 
     def _read(self, told: Evaluations) -> tuple[Evaluations, Floats]:

@@ -34,6 +34,7 @@ class Burst:
 
     kind: str
     length: int
+    has_stalled: bool
     gain: float
     tuning: Tuning
     spent: int = 0
@@ -46,7 +47,7 @@ class Burst:
     def is_over_after(self, count: int, gain: float) -> bool:
         self.spent, self.gain = self.spent + count, self.gain + gain
         self.rates.append(gain / count)
-        least, most = self.tuning.burst
+        least, most = self.tuning.burst[0], self.tuning.burst[1 + self.has_stalled]
         if self.spent < least * self.length or len(self.rates) < 2:
             return False
         later = self.rates[len(self.rates) // 2 :]
@@ -61,32 +62,30 @@ class Plan:
 
     def __init__(self, pool: Pool, rng: np.random.Generator, tuning: Tuning) -> None:
         self.pool, self.rng, self.tuning = pool, rng, tuning
-        self.count = self.ends = 0
+        self.count = self.ends = self.failures = 0
         self.rates: dict[str, float] = {}
         """What each kind of stint, with the breeding after it, last gained in an evaluation."""
-        self.owed = {"gap": 0.0, "end": 0.0, "held": 0.0}
+        self.owed = {"gap": 0.0, "end": 0.0, "middle": 0.0, "held": 0.0}
         self.aims: list[Floats] = []
         self.places: list[Floats] = []
         """Where the levers have been held, as shares of their ranges."""
 
     def next(self) -> Order:
         pool = self.pool
-        opening = (
-            ["held"] * 2 if len(pool.levers) else ["middle", *["end"] * pool.objectives, "gap"]
-        )
+        if pool.anchors and not pool.members.count:
+            return self._way_in()
+        opening = ["middle", *["end"] * pool.objectives, "gap"]
+        opening = ["held", "held"] if len(pool.levers) else opening
         kind = opening[self.count] if self.count < len(opening) else self._most_owed()
-        if self.count and not pool.members.count:
-            kind = "middle"
         self.count += 1
-        return {"middle": self._middle, "end": self._end, "gap": self._gap, "held": self._held}[
-            kind
-        ]()
+        makers = {"middle": self._middle, "end": self._end, "gap": self._gap, "held": self._held}
+        return makers[kind]()
 
     def reward(self, burst: Burst) -> None:
         self.rates[burst.kind] = burst.average
 
     def _most_owed(self) -> str:
-        kinds = list(self.owed)[: 3 if len(self.pool.levers) else 2]
+        kinds = list(self.owed)[: None if len(self.pool.levers) else -1]
         total = sum(self.rates.get(kind, 0) for kind in kinds)
         for kind, share in zip(kinds, self.tuning.rotation, strict=False):
             self.owed[kind] += share + (self.rates.get(kind, 0) / total if total else 0)
@@ -98,13 +97,18 @@ class Plan:
         return np.full(self.pool.objectives, 1 / self.pool.objectives)
 
     def _middle(self) -> Order:
-        pool = self.pool
-        goal = Goal(pool.extent, self._even())
-        start = pool.best_for(goal)
-        if self.count > 1 and not pool.members.count:
-            # No stint has found a feasible point, so this one starts somewhere else.
-            start = pool.space.outward(pool.space.box.sample(self.rng, 1)[0])
-        return Order("middle", goal, start, self.tuning.middle)
+        goal = Goal(self.pool.extent, self._even())
+        return Order("middle", goal, self.pool.best_for(goal), self.tuning.middle)
+
+    def _way_in(self) -> Order:
+        """No point is feasible. Entries take turns with the middle, and every other starts anywhere."""
+        space, order = self.pool.space, self._middle()
+        self.count, self.places, self.failures = 0, [], self.failures + 1
+        if self.failures % 2 == 0:
+            return order
+        anywhere = space.outward(space.box.sample(self.rng, 1)[0])
+        start = anywhere if self.failures % 4 == 3 else order.start
+        return Order("entry", order.goal, start, self.tuning.entry)
 
     def _end(self) -> Order:
         count = self.pool.objectives
@@ -136,7 +140,7 @@ class Plan:
         pool, margin = self.pool, self.tuning.margin
         space, levers, box = pool.space, pool.levers, pool.space.box
         goal = Goal(pool.extent, self._even())
-        last = space.inward(pool.anchors[-1][1] if pool.anchors else pool.start)
+        last = space.inward(pool.anchors[-1] if pool.anchors else pool.start)
         if len(self.places) < 2:
             starts = np.tile(last, (10, 1))
             places = self.rng.uniform(margin, 1 - margin, (len(starts), len(levers)))

@@ -24,7 +24,7 @@ class Pool:
     levers
         The few variables that cause all conflict between the objectives, if there are such.
     anchors
-        The start and the best point of the latest stints.
+        The best points of the latest stints.
     """
 
     def __init__(self, variables: Variables, rng: np.random.Generator, tuning: Tuning) -> None:
@@ -32,7 +32,7 @@ class Pool:
         self.space = Space(variables)
         self.start, self.has_given_start = self.space.outward(self.space.box.centre), False
         self.levers: Indices = np.arange(0)
-        self.anchors: deque[tuple[Floats, Floats]] = deque()
+        self.anchors: deque[Floats] = deque()
         self.objectives = 0
         self.members = Members(0, 0, 0)
 
@@ -50,7 +50,8 @@ class Pool:
         members = self.members
         if not members.count or not self.anchors:
             return self.spread
-        if not 0 <= members.entries - self._extent[0] <= members.count // 4 or self._extent[0] < 0:
+        measured_at = self._extent[0]
+        if measured_at < 0 or members.entries - measured_at > members.count // 4:
             self._extent = members.entries, Extent.of(members.values, self.spread.ranges)
         return self._extent[1]
 
@@ -67,10 +68,10 @@ class Pool:
     def best_for(self, goal: Goal) -> Floats:
         if self.members.count:
             return self.members.loads(goal(self.members.values).argmin(0, keepdims=True))[0]
-        return self.anchors[-1][1] if self.anchors else self.start
+        return self.anchors[-1] if self.anchors else self.start
 
-    def add_anchor(self, start: Floats, best: Floats) -> None:
-        self.anchors.append((start, best))
+    def add_anchor(self, best: Floats) -> None:
+        self.anchors.append(best)
         self.space, self._extent = Space(self.variables, best), (-1, self.spread)
 
     def add_brood(self, points: Floats, feasible: Floats) -> Floats:

@@ -17,6 +17,7 @@ from .tuning import Tuning
 class Stint:
     """Minimises an order's goal, until it stalls or has had `length` evaluations.
 
+    An "entry" minimises the violation of the constraints instead, until a point is feasible.
     It shares no state with other stints, so several can have a batch out at once.
     """
 
@@ -24,12 +25,14 @@ class Stint:
         self.order, self.search, self.length, self.tuning = order, search, length, tuning
         self.kind, self.goal = order.kind, order.goal
         self.best, self.value = order.start, np.inf
-        """The best feasible point, and its value."""
+        """The best feasible point and its value, or else the least infeasible point and inf."""
+        self._violation = np.inf
         self.spent = 0
-        self._window = max(tuning.shortest * (len(order.start) + 10), length / 3)
+        self._window = max(tuning.shortest * (len(order.start) + 10), tuning.window * length)
         self._trail: deque[tuple[int, float]] = deque()
         """The best values of the last window, with the evaluations spent by then."""
         self._batch: Pieces | None = None
+        self._best_values: Floats | None = None
 
     def ask(self) -> Floats:
         start, free = self.order.start, self.order.free
@@ -86,15 +89,35 @@ class Stint:
         row = int(scores.argmin())
         if scores[row] < self.value:
             self.best, self.value = points[row].copy(), scores.item(row)
+            self._best_values = feasible[row : row + 1]
+        if self.value == np.inf or self.kind == "entry":
+            violations = _violations(told)
+            if self.value == np.inf and violations.min() < self._violation:
+                self.best, self._violation = points[violations.argmin()].copy(), violations.min()
+            if self.kind == "entry":
+                return row, Evaluations.of(violations)
         return row, replace(told, objectives=values[:, None])
+
+    def is_lopsided(self) -> bool:
+        """Whether it holds the levers, and an objective has fallen so far as to hardly count."""
+        if self.order.free is None or self._best_values is None or not self._can_stop:
+            return False
+        heights = self.goal.extent.normalise(self._best_values)
+        return bool(0 < self.tuning.lopsided * heights.min() < heights.max())
+
+    @property
+    def _can_stop(self) -> bool:
+        return not (self.search.busy or self.search.finding_groups or self._batch is not None)
 
     def is_over(self, ideal: Floats | None, left: float) -> bool:
         """Decide whether to stop, from the best objectives known and the evaluations left."""
         tuning = self.tuning
         if self.search.finished or self.spent >= 2 * self.length:
             return True
-        if self.search.busy or self._batch is not None:
+        if not self._can_stop:
             return False
+        if self.kind == "entry" and ideal is not None:
+            return True
         then, value = self._trail[0]
         if ideal is None or then > self.spent - self._window or value == np.inf:
             return self.spent >= self.length
@@ -108,3 +131,14 @@ class Stint:
         self.search.extend((self.length + more) / self.length)
         self.length += int(more)
         return False
+
+
+def _violations(told: Evaluations) -> Floats:
+    """The sum over the constraints, which unlike the greatest rewards a gain in any of them."""
+    total = np.where(np.isfinite(told.objectives).all(axis=1), 0.0, np.inf)
+    with np.errstate(over="ignore"):
+        if told.inequalities is not None:
+            total += np.maximum(told.inequalities, 0).sum(axis=1)
+        if told.equalities is not None:
+            total += np.abs(told.equalities).sum(axis=1)
+    return np.fmin(total, np.inf)

@@ -24,21 +24,26 @@ class Tuning:
     growth: float = 3
     """...or so many times what has been spent, if that is more."""
     middle: float = 0.22
-    """This and the next three are the lengths of stints, as shares of that budget."""
+    """This and the next four are the lengths of stints, as shares of that budget."""
     ends: float = 0.2
     """For all objectives together."""
     gap: float = 0.08
     held: float = 0.3
+    entry: float = 0.5
     shortest: float = 3
     """The least length of a stint, and of the window in which it must gain, in units of n."""
+    window: float = 1 / 3
+    """The last share of its length over which a stint's gain is measured."""
+    lopsided: float = 100
+    """With held levers, it is weighted anew when one objective has fallen so many times more."""
     stall: float = 1e-3
-    """A stint ends when its last third gains under this share of its height above the ideal."""
+    """A stint ends when that window gains under this share of its height above the ideal."""
     far: float = 0.5
-    """At its end it is prolonged, if its last third gained over this share of that height..."""
-    prolonging: float = 0.5
+    """At its end it is prolonged, if that window gained over this share of that height..."""
+    prolonging: float = 0.25
     """...by half its length, and at most by this share of the evaluations that are left."""
-    rotation: tuple[float, float, float] = (0.5, 0.2, 0.2)
-    """The claims of gaps, ends and held levers on the next stint. Their gains share out 1 more."""
+    rotation: tuple[float, ...] = (0.5, 0.2, 0.0, 0.2)
+    """The claims of gaps, ends, the middle and held levers on a stint. Gains share out 1 more."""
     others: float = 0.02
     """The weight of the other objectives at one objective's end of the front."""
     softness: float = 0.15
@@ -51,11 +56,13 @@ class Tuning:
     pool: int = 100
     """The fewest points that the pool keeps when it thins itself, for each objective but one."""
     brood: int = 32
-    """The points of a batch."""
+    """The fewest points of a brood."""
+    brood_share: tuple[float, int] = (1e-3, 128)
+    """It has this share of the budget if that is more, up to so many, to save time."""
     beside: float = 0.05
     """The evaluations that breeding gets for each of a stint, while that runs."""
-    burst: tuple[float, float] = (0.1, 4)
-    """The least and the most that it gets after a stint, in units of the stint's length."""
+    burst: tuple[float, float, float] = (0.1, 0.5, 4)
+    """After a stint, in units of its length: the least, the most, and the most if it stalled."""
     closing: float = 0.08
     """The last share of the budget, in which no stint runs."""
     memory: float = 0.9
