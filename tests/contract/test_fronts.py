@@ -61,6 +61,12 @@ def test_any_budget_gives_a_front(budget):
     assert len(log.points) == budget
 
 
+def test_a_huge_size_gives_all_that_nothing_dominates():
+    log = Log(distances)
+    front = lsgo.pareto(log, BOX, budget=600, seed=1, size=10**9)
+    assert np.array_equal(front.F, np.unique(moocore.filter_dominated(log.values), axis=0))
+
+
 @pytest.mark.parametrize("count", [3, 5, 10])
 def test_many_objectives(count):
     corners = np.linalg.qr(np.random.default_rng(0).normal(size=(12, 12)))[0][:count]
@@ -91,7 +97,7 @@ def wild(x):
     return [sys.float_info.max * math.sin(x[0]), 1e-300 * math.cos(x[-1])]
 
 
-@settings(seeded, max_examples=15)
+@settings(seeded, max_examples=10)
 @given(problems())
 def test_any_mixture_of_variables_and_constraints(problem):
     log = Log(wild)

@@ -44,7 +44,10 @@ class Breeder:
             rows = np.flatnonzero(operators == operator)
             children[rows] = getattr(self, f"_{_OPERATORS[operator]}")(children[rows], mates[rows])
         children = space.outward(children)
-        if (is_copy := (children == originals).all(axis=1)).any():
+        is_copy = np.ones(count, bool)
+        is_copy[list({child.tobytes(): row for row, child in enumerate(children)}.values())] = False
+        is_copy |= (children == originals).all(axis=1)
+        if is_copy.any():
             children[is_copy] = space.outward(
                 self._mutation(space.inward(children[is_copy]), mates)
             )

@@ -11,6 +11,7 @@ from ..._support.types import Floats, Indices
 from .choice import choose
 
 _HASTE = 0.8
+_FIRST_ROOM = 32
 
 
 def feasible_values(told: Evaluations, ranking: Ranking) -> Floats:
@@ -36,10 +37,11 @@ class Members:
     """
 
     def __init__(self, objectives: int, width: int, capacity: int, ghosts: int = 0) -> None:
-        self._values = np.zeros((capacity, objectives))
-        self._slots = np.arange(capacity)
+        self._capacity, room = capacity, min(capacity, _FIRST_ROOM)
+        self._values = np.zeros((room, objectives))
+        self._slots = np.arange(room)
         """Where in `_loads` each row of `_values` has its load. The free places come last."""
-        self._loads = np.zeros((capacity, width))
+        self._loads = np.zeros((room, width))
         self._ghosts, self._most_ghosts = np.zeros((0, objectives)), ghosts
         self.count = 0
         self.entries = 0
@@ -71,8 +73,16 @@ class Members:
                 done,
             )
             self.entries += entries
-            if self.count == len(self._values):
+            if self.count == self._capacity:
                 self._thin()
+            elif self.count == len(self._values):
+                self._grow()
+
+    def _grow(self) -> None:
+        more = min(self.count, self._capacity - self.count)
+        self._values = np.pad(self._values, [(0, more), (0, 0)])
+        self._loads = np.pad(self._loads, [(0, more), (0, 0)])
+        self._slots = np.append(self._slots, self.count + np.arange(more))
 
     def _thin(self) -> None:
         kept = choose(self._values, self.count // 2, _HASTE)

@@ -38,20 +38,22 @@ class Burst:
     gain: float
     tuning: Tuning
     spent: int = 0
-    rates: list[float] = field(default_factory=list)
+    marks: list[tuple[int, float]] = field(default_factory=list)
+    """`spent` and `gain` before each brood."""
 
     @property
     def average(self) -> float:
         return self.gain / (self.length + self.spent)
 
     def is_over_after(self, count: int, gain: float) -> bool:
+        self.marks.append((self.spent, self.gain))
         self.spent, self.gain = self.spent + count, self.gain + gain
-        self.rates.append(gain / count)
         least, most = self.tuning.burst[0], self.tuning.burst[1 + self.has_stalled]
-        if self.spent < least * self.length or len(self.rates) < 2:
+        if self.spent < least * self.length or len(self.marks) < 2:
             return False
-        later = self.rates[len(self.rates) // 2 :]
-        return self.spent >= most * self.length or sum(later) / len(later) <= self.average
+        spent, gain = self.marks[len(self.marks) // 2]
+        lately = (self.gain - gain) / (self.spent - spent)
+        return self.spent >= most * self.length or lately <= self.average
 
 
 class Plan:
@@ -101,7 +103,7 @@ class Plan:
         return Order("middle", goal, self.pool.best_for(goal), self.tuning.middle)
 
     def _way_in(self) -> Order:
-        """No point is feasible. Entries take turns with the middle, and every other starts anywhere."""
+        """No point is feasible. Entries alternate with the middle, and half start anywhere."""
         space, order = self.pool.space, self._middle()
         self.count, self.places, self.failures = 0, [], self.failures + 1
         if self.failures % 2 == 0:
