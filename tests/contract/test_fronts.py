@@ -64,7 +64,9 @@ def test_any_budget_gives_a_front(budget):
 def test_a_huge_size_gives_all_that_nothing_dominates():
     log = Log(distances)
     front = lsgo.pareto(log, BOX, budget=600, seed=1, size=10**9)
-    assert np.array_equal(front.F, np.unique(moocore.filter_dominated(log.values), axis=0))
+    assert np.array_equal(
+        front.F, np.unique(moocore.filter_dominated(np.array(log.values)), axis=0)
+    )
 
 
 @pytest.mark.parametrize("count", [3, 5, 10])

@@ -166,7 +166,8 @@ class Pareto(Search):
             if source.is_over(pool.ideal, self._left):
                 self._end_stint(source)
             elif (left := source.length - source.spent) > self._shortest and source.is_lopsided():
-                goal = replace(source.goal, extent=replace(source.goal.extent, ideal=pool.ideal))
+                extent = replace(source.goal.extent, ideal=pool.members.values.min(axis=0))
+                goal = replace(source.goal, extent=extent)
                 self.stint = self._stint(replace(source.order, goal=goal, start=source.best), left)
         else:
             gains = pool.add_brood(points, feasible)
