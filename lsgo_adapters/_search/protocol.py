@@ -105,6 +105,8 @@ class Search(ABC):
     """True while derivatives take it to a minimum faster than another search could."""
     uses: frozenset[str] = frozenset()
     """What a method makes use of beside values: "gradient", "residuals", both or neither."""
+    is_modelled = False
+    """Whether a method works on quadratic models, and so would have constraints modelled too."""
     batch_size = 1
     """How many points it means to be evaluated at once. A run cuts no batch to fewer."""
 

@@ -5,14 +5,11 @@ import math
 import numpy as np
 
 from ..._grouping.base import usable
+from ..._search.model.need import CLOSE, is_coarse
 from ..._search.protocol import Evaluate, Task
 from ..._support.types import Floats
 from .tuning import Tuning
 
-_SHORT = 1e-8
-"""The spacing of the close points, as a share of the line: about that of forward differences."""
-_UNEVEN = 0.01
-"""Two rises in a row that differ by this share are no use for a gradient."""
 _SLIGHT = 3e-3
 """A bend under this share of the line's spread does not count, as rounding may have made it."""
 _QUIET = 0.01
@@ -50,7 +47,7 @@ class Survey(Evaluate):
 
     def lay_out(self, task: Task) -> None:
         self.task, self.ends, self.is_on_line = task, task.box.sample(task.rng, 2), False
-        self.points = self._along(np.array([0, _SHORT, 2 * _SHORT]))
+        self.points = self._along(CLOSE)
 
     def tell(self, values: Floats) -> None:
         values = np.where(usable(values), values, np.nan)
@@ -59,8 +56,7 @@ class Survey(Evaluate):
             self._read_line(*np.split(values, [tuning.line_points]))
             self.finished = True
             return
-        rise, next_rise = np.diff(values)
-        self.is_coarse = bool(abs(next_rise - rise) >= _UNEVEN * abs(rise))
+        self.is_coarse = bool(is_coarse(values))
         # On coarse values, a short run needs every evaluation for its model.
         is_scarce = self.is_coarse and task.budget <= tuning.lead_budgets[0] * task.box.dimension
         self.finished = is_scarce or task.budget < tuning.survey_budgets[1]

@@ -106,6 +106,7 @@ def table(part: Part) -> list[Entry]:
         Entry(
             "l-bfgs", _descent, t.l_bfgs * coupled, opens=True, momentum=t.momentum,
             lead=sloped or t.descent_lead * n * descends, before_groups=sloped or very_short,
+            portable=sloped,
         ),
         Entry("sweep", _sweep, t.sweep * axial, opens=True),
         Entry("hop", _hop, t.hop * axial if coupled else t.separable_hop, momentum=t.luck),
@@ -166,7 +167,8 @@ def _basin_hopping(part: Part, start: Floats, runs: int) -> Search:
     each = replace(task, batch_size=task.batch_size // walks)
     if task.columns.has_residuals:
         return BasinHopping(task, _fits(part, each), t.fit_steps, walks)
-    descend = partial(_l_bfgs, each, t.hopping_memory, part.axes.round_off)
+    memory = t.memory if task.columns.has_gradients else t.hopping_memory
+    descend = partial(_l_bfgs, each, memory, part.axes.round_off)
     return BasinHopping(task, descend, t.guided_steps, walks)
 
 

@@ -85,6 +85,7 @@ class TrustRegion(Improver):
     """
 
     Options = TrustRegionOptions
+    is_modelled = True
 
     def __init__(self, task: Task, options: TrustRegionOptions) -> None:
         super().__init__(task.box.centre)

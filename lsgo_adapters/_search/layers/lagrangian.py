@@ -15,6 +15,7 @@ from .descent import Descent
 from .layer import Layer
 from .merit import Merit
 from .merit_record import merit_record, table_gradients
+from .modelled import ModelledDescent, can_model, close_points, needs_models
 from .switches import Switches
 from .walls import MOST_VARIABLES, WallFollower
 
@@ -60,6 +61,7 @@ class Lagrangian(Layer):
     happens. Groups that it finds first are therefore the objective's. From then on, each stage is
     followed by a `Descent` from its best point, and by new multipliers and weights. Integers
     add `Switches` to the descents, and constraints that only say yes or no a `WallFollower`.
+    Where values are rounded or noisy, the descents are `ModelledDescent`s.
     """
 
     _is_guided = False
@@ -67,6 +69,8 @@ class Lagrangian(Layer):
     _switches: Switches | None = None
     _follower: WallFollower | None = None
     _is_following = _begins_feasible = False
+    _close = 0
+    """How many of the first probes, at their end, only test whether the values are coarse."""
 
     def __init__(self, search: Search, task: Task, variables: Variables) -> None:
         super().__init__(search)
@@ -117,6 +121,9 @@ class Lagrangian(Layer):
             self._after_switches()
         elif self._probes is not None:
             self._probes = None
+            table, close = np.split(table, [len(table) - self._close])
+            if self._close and self.best is not None:
+                self.is_modelled = needs_models(self.best.row, close)
             self.merit.calibrate(table)
             self._end_stage()
         elif self._is_following and self._follower is not None:
@@ -191,6 +198,12 @@ class Lagrangian(Layer):
         return min(size, 1) if self._is_guided else size
 
     @property
+    def _can_model(self) -> bool:
+        size, merit = int(np.count_nonzero(~self.variables.integer)), self.merit
+        is_of_use = size > 0 and not self._is_guided and not merit.verdicts.any()
+        return is_of_use and can_model(size, len(merit.weights))
+
+    @property
     def _feasible_value(self) -> float:
         return math.inf if self.feasible is None else self.feasible.row.item(0)
 
@@ -209,6 +222,9 @@ class Lagrangian(Layer):
         assert self.best is not None
         if not self.merit.is_calibrated:
             self._probes = self._random_points(min(_PROBES, max(3, self.budget // 10)))
+            if self._can_model and not self.is_modelled:
+                close = close_points(self.variables, self.best.point, self._probes[0])
+                self._probes, self._close = np.vstack([self._probes, close]), len(close)
             return
         if not self._follow_walls():
             self._begin_descents()
@@ -265,7 +281,8 @@ class Lagrangian(Layer):
     def _start_descent(self, point: Floats, row: Floats | None) -> Descent:
         # Its start is evaluated again if that brings the gradients.
         row = None if self._is_guided else row
-        self._descent = Descent(Chart(self.variables, point), self.merit, point, row)
+        kind = ModelledDescent if self.is_modelled and self._can_model else Descent
+        self._descent = kind(Chart(self.variables, point), self.merit, point, row)
         self._descent_began, self._to_beat = self.spent, self._feasible_value
         return self._descent
 
@@ -295,7 +312,8 @@ class Lagrangian(Layer):
     def _continue_descent(self, descent: Descent, table: Floats, told: Evaluations) -> None:
         self._descended += len(table)
         left = self.budget - self.spent
-        is_late = 0 < left < 2 * self._cost_of_slopes + 30
+        to_end = 10 if isinstance(descent, ModelledDescent) else 2 * self._cost_of_slopes + 30
+        is_late = 0 < left < to_end
         if is_late or self._descended > _DESCENT_SHARES[1] * max(self.budget, self.spent):
             descent.stop()
         descent.tell(table)

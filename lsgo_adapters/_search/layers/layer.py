@@ -16,6 +16,7 @@ class Layer(Search):
     def __init__(self, search: Search) -> None:
         self.search = search
         self.batch_size, self.uses = search.batch_size, search.uses
+        self.is_modelled = search.is_modelled
 
     @property
     def can_change(self) -> bool:

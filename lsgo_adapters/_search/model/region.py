@@ -15,10 +15,7 @@ MOST_VARIABLES = 100
 _POINTS = 6
 """The most that a model keeps, for each variable. Powell's 2 learn the curvature more slowly."""
 _ABOVE_NOISE = 64
-"""Once the model's errors are noise, the resolution is raised by this factor..."""
-_HOVER = 12
-"""...for so many steps for each variable."""
-_FINEST = 1e-13
+"""Once the model's errors are noise, the resolution is raised by this factor."""
 _WILD = 1e3
 """A value is cut off at so many times the spread of the others, as one huge one spoils a model."""
 _POOR, _GOOD = 0.1, 0.7
@@ -44,6 +41,13 @@ class Region:
         The least radius for now. It falls only when steps fail although the model's points are
         near, so those stay far enough apart not to mind rounding or noise.
     """
+
+    finest = 1e-13
+    """The resolution at which it ends."""
+    hover = 12
+    """The steps for each variable that it takes after it has met noise."""
+    weights: Floats = np.ones(1)
+    """How much each column counts in the model's errors and curvature."""
 
     def __init__(self, box: Box, start: Floats, row: Floats | None, radius: float) -> None:
         self.box, self.radius, self.resolution = box, radius, radius
@@ -199,7 +203,7 @@ class Region:
         """Whether the last three errors are small beside the rise over the resolution."""
         if len(self._errors) < 3 or not step.any():
             return False
-        bend = step @ model.hessians[0] @ step / (step @ step)
+        bend = step @ model.hessians @ step @ self.weights / (step @ step)
         rise = bend * (self.resolution / model.unit) ** 2 / 4
         return bool(max(self._errors[-1], self._errors[-2], self._errors[-3]) < rise)
 
@@ -216,10 +220,10 @@ class Region:
         if is_noise and self._levels[2]:
             # A model of wide points places the least point far better than single values can.
             self.radius = self.resolution = min(_ABOVE_NOISE * self.resolution, self._widest)
-            self._hovering, self.model = _HOVER * len(self.point), None
+            self._hovering, self.model = self.hover * len(self.point), None
             self._asked = self._first_points()
             return
-        self.finished = self.resolution < _FINEST or is_noise
+        self.finished = self.resolution < self.finest or is_noise
         self.radius, self.resolution = self.resolution / 2, self.resolution / 4
 
     def _mend(self, model: Interpolation) -> bool:
@@ -278,6 +282,6 @@ class Region:
         level = model.table[self._best]
         errors = np.abs(values - model.predict(point))
         afresh = np.abs(values - level - shares @ (model.table - level))
-        self._errors.append(errors.item(0))
+        self._errors.append(float(errors @ np.abs(self.weights)))
         ratios = np.log((errors + 1e-300) / (afresh + 1e-300))
         self._doubts += (np.fmin(np.fmax(ratios, -5), 5) - self._doubts) / 5
