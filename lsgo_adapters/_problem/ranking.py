@@ -121,6 +121,8 @@ def misses(told: Evaluations, tolerances: Any = 0.0, slack: Any = 0.0) -> Floats
     """The most by which each point misses a constraint, of those that it misses by too much."""
     worst = np.zeros(len(told))
     if told.inequalities is not None:
+        # A run that was taken over from its result has one column for all: the violation.
+        slack = slack if np.size(slack) == told.inequalities.shape[1] else 0.0
         worst = told.inequalities.max(axis=1, initial=0.0, where=~(told.inequalities <= slack))
     if told.equalities is not None:
         distances = np.abs(told.equalities)
