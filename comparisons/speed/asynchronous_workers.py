@@ -23,7 +23,7 @@ from clock import SIGMA
 
 import lsgo_adapters as lsgo
 
-WORKERS, BUDGET, SECONDS = 32, 6400, 0.1
+WORKERS, DASK_THREADS, BUDGET_A_WORKER, SECONDS = 32, 4, 250, 0.1
 PROBLEM = Valley(100)
 
 
@@ -32,7 +32,7 @@ def slow(x, axes):
     return (((x - 1) @ axes) ** 2).sum()
 
 
-def run(workers, asynchronous=True, budget=BUDGET):
+def run(workers, budget):
     """The result, the seconds of the call, and those of each evaluation."""
     with tempfile.TemporaryDirectory() as folder:
         log, began = Path(folder, "log.csv"), time.perf_counter()
@@ -40,16 +40,16 @@ def run(workers, asynchronous=True, budget=BUDGET):
             *(slow, PROBLEM.bounds, "auto", budget, 1),
             args=(PROBLEM.axes,),
             workers=workers,
-            asynchronous=asynchronous,
+            asynchronous=True,
             log=log,
         )
         seconds = time.perf_counter() - began
         return result, seconds, np.loadtxt(log, delimiter=",", skiprows=1, usecols=-1)
 
 
-def report(name, workers):
-    result, seconds, each = run(workers)
-    share = each.sum() / (WORKERS * seconds)
+def report(name, workers, count=WORKERS):
+    result, seconds, each = run(workers, BUDGET_A_WORKER * count)
+    share = each.sum() / (count * seconds)
     print(f"{name}: busy {share:.0%} of {seconds:.0f} s, error {result.fun:.2g}", flush=True)
 
 
@@ -61,7 +61,7 @@ def cluster_of(count):
     here["worker_dashboard_address"] = "127.0.0.1:0"
     here["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
     with (
-        LocalCluster(n_workers=count, threads_per_worker=WORKERS // 2, **here) as cluster,
+        LocalCluster(n_workers=count, threads_per_worker=DASK_THREADS, **here) as cluster,
         Client(cluster) as client,
     ):
         yield client
@@ -80,7 +80,7 @@ def upset(client):
 
 if __name__ == "__main__":
     kinds = sys.argv[1:] or ["threads", "processes", "dask", "elastic"]
-    lsgo.minimize(PROBLEM, PROBLEM.bounds, budget=BUDGET, seed=1, asynchronous=WORKERS)  # Compiles.
+    lsgo.minimize(PROBLEM, PROBLEM.bounds, budget=8000, seed=1, asynchronous=WORKERS)  # Compiles.
     if "threads" in kinds:
         with ThreadPoolExecutor(WORKERS) as pool:
             report(f"{WORKERS} threads", pool)
@@ -89,11 +89,11 @@ if __name__ == "__main__":
     if "dask" in kinds:
         with cluster_of(2) as client:
             run(client, budget=2 * WORKERS)  # The workers import and compile.
-            report(f"Dask, {WORKERS} threads in two processes", client)
+            report(f"Dask, two processes of {DASK_THREADS} threads", client, 2 * DASK_THREADS)
     if "elastic" in kinds:
         with cluster_of(0) as client:
             (thread := threading.Thread(target=upset, args=(client,))).start()
-            result, seconds, each = run(client, budget=5000)
+            result, seconds, each = run(client, budget=1200)
             thread.join()
         print(
             f"Elastic: {len(each):,} rows in {seconds:.0f} s, error {result.fun:.2g}.",

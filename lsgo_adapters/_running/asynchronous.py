@@ -13,9 +13,13 @@ from .._search.dispatch import Dispatch
 from .._support.messages import count
 from .._support.options import parse_number
 from .loop import Limits, Loop
+from .workers.cluster import Cluster
+from .workers.here import Here
 from .workers.protocol import Workers
 
 MOST_RUNNING = 65_536
+_CLUSTER_MARGIN = 1.25
+"""So many points are out for each thread of a cluster, as some are always on their way."""
 _GRACE = 3.0
 """After an early stop, it waits so many times as long as the slowest evaluation has taken..."""
 _LEAST_GRACE_SECONDS = 2.0
@@ -32,8 +36,8 @@ def parse_asynchronous(asynchronous: Any) -> bool | int:
     return width
 
 
-def first_width(asynchronous: bool | int, workers: Workers | None) -> int | None:
-    """How many evaluations a run is to plan for at once, or None for a synchronous run."""
+def width_for(asynchronous: bool | int, workers: Workers | None) -> int | None:
+    """How many evaluations are to be out at once, or None for a synchronous run."""
     if asynchronous is not True:
         return asynchronous or None
     if workers is None or (size := workers.size) is None:
@@ -41,8 +45,8 @@ def first_width(asynchronous: bool | int, workers: Workers | None) -> int | None
             "asynchronous=True means as many evaluations as there are workers, and their number "
             "is not known here. Give it, as in asynchronous=16."
         )
-    # A cluster may have one worker or none so far, and 1 would ask for the method's plain form.
-    return max(size, 2) if hasattr(workers, "can_grow") else size
+    # A cluster may have no worker so far, and 1 would ask for the method's plain form.
+    return max(math.ceil(_CLUSTER_MARGIN * size), 2) if isinstance(workers, Cluster) else size
 
 
 class AsynchronousLoop(Loop):
@@ -86,9 +90,11 @@ class AsynchronousLoop(Loop):
             if not self._shield.is_up:
                 workers.salvage(self._arrive)
             raise
-        if workers.is_at_work:
-            workers.salvage(self._arrive)
+        workers.salvage(self._arrive)
+        if self._sent:
             self._closing = f"{count(len(self._sent), 'evaluation')} had not returned."
+        elif isinstance(workers, Here) and self._dispatch.width > 1:
+            self._closing = "With no workers, the asynchronous evaluations ran one at a time."
         self._conclude()
 
     def _store(self, key: int, one: One) -> None:
@@ -105,7 +111,7 @@ class AsynchronousLoop(Loop):
 
     def _top_up(self) -> None:
         dispatch = self._dispatch
-        dispatch.width = max(self._workers.size or 1, 1) if self._width is True else self._width
+        dispatch.width = width_for(self._width, self._workers) or 1
         self._shield.is_up = True
         tickets = dispatch.fill()
         self._shield.is_up = False

@@ -13,7 +13,7 @@ from .._problem.values import parse_value
 from .._search.dispatch import Dispatch
 from .._search.run import Run
 from .._support.types import Floats
-from .asynchronous import first_width, parse_asynchronous
+from .asynchronous import parse_asynchronous, width_for
 from .start import describe, start
 
 
@@ -191,7 +191,7 @@ def optimizer(
     >>> opt.result().nfev
     1000
     """
-    chosen, width = lookup(method), first_width(parse_asynchronous(asynchronous), None)
+    chosen, width = lookup(method), width_for(parse_asynchronous(asynchronous), None)
     problem, earlier = describe(
         *(bounds, x0, evaluated, log),
         scale=scale,

@@ -8,7 +8,7 @@ from typing import Any
 from .._algorithms.registry import lookup
 from .._problem.objective import Objective
 from .._search.log import Log
-from .asynchronous import AsynchronousLoop, first_width, parse_asynchronous
+from .asynchronous import AsynchronousLoop, parse_asynchronous, width_for
 from .earlier import is_file, is_own_log
 from .loop import Limits, Loop, Observer
 from .resume import resume
@@ -66,7 +66,7 @@ def solve(
         pool = stack.enter_context(
             open_workers(workers, objective, timeout, asynchronous=bool(asynchronous))
         )
-        width = first_width(asynchronous, pool)
+        width = width_for(asynchronous, pool)
         run = fresh = start(
             chosen, problem, budget, seed, options, evaluated=earlier, asynchronous=width
         )

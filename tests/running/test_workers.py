@@ -116,6 +116,9 @@ def test_a_dask_client_or_its_executor_evaluates_every_point(tmp_path):
             f = Journal(tmp_path / f"values-{workers is client}")
             lsgo.minimize(f, BOUNDS, "shade", 4, x0=np.zeros((4, 4)), workers=workers)
             assert len(f.values) == 4
+        f = Journal(tmp_path / "values")
+        result = lsgo.minimize(f, BOUNDS, "shade", 20, workers=client, asynchronous=True)
+        assert result.nfev == len(f.values) == 20
         with pytest.raises(ZeroDivisionError):
             lsgo.minimize(lambda x: 1 / 0, BOUNDS, "shade", 4, workers=client)
 

@@ -50,7 +50,7 @@ def open_workers(
             "lsgo.Program, which takes a timeout of its own on any pool."
         )
     elif hasattr(workers, "get_executor"):
-        with contextlib.closing(Cluster(workers, objective)) as cluster:
+        with contextlib.closing(Cluster(workers, objective, keeps_sent=asynchronous)) as cluster:
             yield cluster
     else:
         yield _users_pool(workers, objective, asynchronous)

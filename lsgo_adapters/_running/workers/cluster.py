@@ -1,28 +1,31 @@
 """Evaluating on a Dask cluster, which may grow, shrink and lose workers."""
 
+from collections.abc import Sequence
 from time import monotonic
 from typing import Any
 
 from ..._problem.evaluations import Evaluations
 from ..._problem.objective import Objective
+from ..._support.types import Floats
 from .pools import Executor, Finished, Future, Job
+from .protocol import Deliver
 from .transport import Failure
 
-_SECONDS_BETWEEN_COUNTS = 0.5
+_SECONDS_BETWEEN_COUNTS = 1.0
 
 
 class Cluster(Executor):
     """The objective becomes one task's result, which the cluster passes round.
 
-    Dask itself gives the tasks of a worker that is lost to another one.
+    Dask itself gives the tasks of a worker that is lost to another one. It does not say which
+    tasks have begun, so a batch is cancelled whole, and with `keeps_sent` no task is.
     """
 
-    can_grow = True
-
-    def __init__(self, client: Any, objective: Objective) -> None:
-        shared = client.submit(Job(objective).itself, pure=False)
-        super().__init__(client.get_executor(pure=False), shared, objective, None)
-        self._client, self._count_at = client, 0.0
+    def __init__(self, client: Any, objective: Objective, *, keeps_sent: bool) -> None:
+        super().__init__(client, client.submit(Job(objective).itself, pure=False), objective, None)
+        self._client, self._keeps_sent, self._count_at = client, keeps_sent, 0.0
+        self._unsent: list[tuple[list[int], Floats]] = []
+        """Tasks go together where they can, which halves the scheduler's work for each."""
 
     @property
     def size(self) -> int:
@@ -31,7 +34,31 @@ class Cluster(Executor):
             self._count_at = monotonic() + _SECONDS_BETWEEN_COUNTS
         return self._size or 0
 
+    @property
+    def is_at_work(self) -> bool:
+        return bool(self._unsent or self._pending)
+
+    def submit(self, keys: Sequence[int], points: Floats) -> None:
+        self._unsent += self._tasks(keys, points)
+
+    def collect(self, deliver: Deliver) -> None:
+        import asyncio  # Slow to import, and Dask has done so already.
+
+        tasks, self._unsent, client = self._unsent, [], self._client
+        if tasks:
+            jobs, pieces = [self._job] * len(tasks), [piece for _, piece in tasks]
+            futures = client.map(_evaluate, jobs, pieces, pure=False)
+            for (keys, _), future in zip(tasks, futures, strict=True):
+                waiting = asyncio.run_coroutine_threadsafe(_wait(future), client.loop.asyncio_loop)
+                self._watch(waiting, keys)
+        super().collect(deliver)
+
+    def cancel(self) -> list[int]:
+        dropped, self._unsent = [key for keys, _ in self._unsent for key in keys], []
+        return dropped if self._keeps_sent else dropped + super().cancel()
+
     def close(self) -> None:
+        super().cancel()
         self._job.release()
 
     def _outcome(self, future: Future) -> Finished | Failure:
@@ -42,3 +69,12 @@ class Cluster(Executor):
         except KilledWorker:
             lost = Evaluations.failure("Each Dask worker that took the point died.")
             return Finished([lost] * len(self._pending[future]))
+
+
+def _evaluate(job: Job, piece: Floats) -> Any:
+    return job(piece)
+
+
+async def _wait(future: Any) -> Any:
+    """Dask drops the task once nothing holds its future."""
+    return await future

@@ -107,21 +107,20 @@ class Executor(_Pool):
 
     def submit(self, keys: Sequence[int], points: Floats) -> None:
         for share, piece in self._tasks(keys, points):
-            future = self._executor.submit(_call, self._job, piece, uuid.uuid4().hex)
-            self._pending[future] = share
-            future.add_done_callback(self._done.put)
+            self._watch(self._executor.submit(_call, self._job, piece, uuid.uuid4().hex), share)
 
     def collect(self, deliver: Deliver) -> None:
         try:
-            future = self._done.get(timeout=POLL_SECONDS)
+            first = self._done.get(timeout=POLL_SECONDS)
         except queue.Empty:
             return
-        if future in self._pending:
-            outcome = self._outcome(future)
-            keys = self._pending.pop(future)
-            if isinstance(outcome, Failure):
-                raise outcome.error
-            self._store(keys, outcome, deliver)
+        for future in [first, *(self._done.get() for _ in range(self._done.qsize()))]:
+            if future in self._pending:
+                outcome = self._outcome(future)
+                keys = self._pending.pop(future)
+                if isinstance(outcome, Failure):
+                    raise outcome.error
+                self._store(keys, outcome, deliver)
 
     def cancel(self) -> list[int]:
         dropped = [future for future in self._pending if future.cancel()]
@@ -133,6 +132,10 @@ class Executor(_Pool):
             with contextlib.suppress(Exception):
                 if future.done() and isinstance(outcome := future.result(), Finished):
                     self._store(keys, outcome, deliver)
+
+    def _watch(self, future: Future, keys: list[int]) -> None:
+        self._pending[future] = keys
+        future.add_done_callback(self._done.put)
 
     def _outcome(self, future: Future) -> Finished | Failure:
         outcome: Finished | Failure = future.result()
