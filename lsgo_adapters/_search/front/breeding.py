@@ -39,14 +39,14 @@ class Breeder:
         parents, mates = self._match(count)
         operators = self.rng.choice(len(_OPERATORS), count, p=self._odds())
         originals = self.pool.members.loads(parents)
-        children = np.array(space.inward(originals))
+        inherited, children = _marks(originals), space.inward(originals)
         for operator in np.unique(operators):
             rows = np.flatnonzero(operators == operator)
             children[rows] = getattr(self, f"_{_OPERATORS[operator]}")(children[rows], mates[rows])
         children = space.outward(children)
-        is_copy = np.ones(count, bool)
-        is_copy[list({child.tobytes(): row for row, child in enumerate(children)}.values())] = False
-        is_copy |= (children == originals).all(axis=1)
+        marks, is_copy = _marks(children), np.ones(count, bool)
+        is_copy[np.unique(marks, return_index=True)[1]] = False
+        is_copy |= marks == inherited
         if is_copy.any():
             children[is_copy] = space.outward(
                 self._mutation(space.inward(children[is_copy]), mates)
@@ -157,3 +157,15 @@ def _neighbours(places: Floats, rows: Indices, count: int) -> tuple[Indices, Flo
                     )
                 nearest[k, slot], distances[k, slot] = other, distance
     return nearest, distances[:, min(1, count - 1)]
+
+
+@kernel(fastmath={"reassoc"})
+def _marks(points: Floats) -> Floats:
+    """A number for each point, which is the same for equal points and seldom for others."""
+    marks, weights = np.zeros(len(points)), np.sqrt(np.pi + np.arange(points.shape[1]))
+    for row in range(len(points)):
+        total = 0.0
+        for i in range(len(weights)):
+            total += points[row, i] * weights[i]
+        marks[row] = total
+    return marks

@@ -19,7 +19,7 @@ def feasible_values(told: Evaluations, ranking: Ranking) -> Floats:
     is_good: Any = np.isfinite(told.objectives).all(axis=1)
     if told.inequalities is not None or told.equalities is not None:
         is_good &= ranking.violations(told) == 0
-    return np.where(is_good[:, None], told.objectives, np.nan)
+    return np.ascontiguousarray(np.where(is_good[:, None], told.objectives, np.nan))
 
 
 class Members:
@@ -42,7 +42,8 @@ class Members:
         self._slots = np.arange(room)
         """Where in `_loads` each row of `_values` has its load. The free places come last."""
         self._loads = np.zeros((room, width))
-        self._ghosts, self._most_ghosts = np.zeros((0, objectives)), ghosts
+        self._ghosts, self._most_ghosts = np.zeros((objectives, 0)), ghosts
+        """A row for each objective, which lets the processor compare several ghosts at once."""
         self.count = 0
         self.entries = 0
         """How many points have ever got in."""
@@ -89,10 +90,10 @@ class Members:
         order = np.append(kept, np.delete(np.arange(self.count), kept))
         self._values, self._slots, self.count = self._values[order], self._slots[order], len(kept)
         if self._most_ghosts:
-            ghosts = np.vstack([self._values[self.count :], self._ghosts])
+            ghosts = np.vstack([self._values[self.count :], self._ghosts.T])
             if len(ghosts) > self._most_ghosts:
                 ghosts = ghosts[self.unbeaten(ghosts)][: self._most_ghosts * 3 // 4]
-            self._ghosts = ghosts
+            self._ghosts = np.ascontiguousarray(ghosts.T)
 
 
 @kernel(inline="always")
@@ -109,6 +110,16 @@ def _is_beaten(values: Floats, row: int, rivals: Floats) -> bool:
         if _covers(rivals, rival, values, row):
             return True
     return np.isnan(values[row, 0])
+
+
+@kernel()
+def _is_haunted(value: Floats, ghosts: Floats) -> bool:
+    """Whether a ghost dominates or equals a point. Three objectives nearly always settle it."""
+    first, second, last, suspects = ghosts[0], ghosts[1], ghosts[-1], 0
+    a, b, c = value[0], value[1], value[-1]
+    for ghost in range(len(first)):
+        suspects += (first[ghost] <= a) & (second[ghost] <= b) & (last[ghost] <= c)
+    return suspects > 0 and _is_beaten(value[None], 0, ghosts.T)
 
 
 @kernel()
@@ -130,7 +141,7 @@ def _offer(
     """Go on from row `start` until `kept` is full. Returns the next row, the count and entries."""
     entries = 0
     for row in range(start, len(values)):
-        if _is_beaten(values, row, kept[:count]) or _is_beaten(values, row, ghosts):
+        if _is_beaten(values, row, kept[:count]) or _is_haunted(values[row], ghosts):
             continue
         for member in range(count - 1, -1, -1):
             if _covers(values, row, kept, member):
