@@ -52,12 +52,14 @@ nav:
       - docs/problem.md
       - docs/constraints.md
       - docs/outputs.md
+      - docs/fronts.md
       - docs/choosing.md
       - docs/long-runs.md
       - docs/cli.md
       - docs/tables.md
   - Examples:
       - docs/examples/constrained_design.md
+      - docs/examples/trade_off.md
       - docs/examples/calibration.md
       - docs/examples/outside_program.md
       - docs/examples/own_algorithm.md
