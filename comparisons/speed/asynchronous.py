@@ -34,7 +34,7 @@ def speed_up(number, seed, batch_size, given):
     # A run that misses the target is credited with the quality that it did reach.
     reached = max(target, trace[-1][1])
     ratio = time_to(serial, reached) / (time_to(trace, target) or trace[-1][0])
-    missed = f" (missed: ends at {reached:.2g})" * (reached > target)
+    missed = f" (missed: ends at {reached:.2g})" if reached > target else ""
     print(
         f"  F{number:<2} seed {seed}: {target:8.2g} {ratio:6.1f} times sooner{missed}", flush=True
     )
