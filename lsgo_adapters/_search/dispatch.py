@@ -2,6 +2,7 @@
 
 import math
 import sys
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,19 @@ _MARGIN = 3
 """...and it has been out so many times as long as the slowest that has lately returned."""
 _FADE = 0.01
 """The share of that longest wait which is forgotten while each worker finishes one point."""
+_REVIEW = 3
+"""A search may be handed a spare point after so many evaluations of its own for each variable."""
+
+
+@dataclass
+class _Progress:
+    """The search's own, without the spare points."""
+
+    spent: int = 0
+    best: float = math.inf
+    reviewed: float = math.inf
+    """`best` at the last review."""
+    review_at: int = 0
 
 
 class _Job(NamedTuple):
@@ -59,7 +73,7 @@ class Dispatch:
         self._results, self._longest = 0, 0.0
         self._find: tuple[Floats, Evaluations] | None = None
         """A spare point that is the best of all, and that the search does not know."""
-        self._last_handover = 0
+        self._own = _Progress()
 
     @classmethod
     def of(cls, run: Run) -> "Dispatch":
@@ -123,6 +137,9 @@ class Dispatch:
         elif job.source is None:
             run.suggest(point, told)
         else:
+            self._own.spent += 1
+            if run.spare_points and run.columns.objectives == 1:
+                self._own.best = min(self._own.best, run.archive.ranking.scores(told).item())
             self._settle(job.source, told)
 
     def trim(self) -> None:
@@ -165,14 +182,17 @@ class Dispatch:
         return self._spares.draw(self._best)
 
     def _hand_over(self) -> None:
-        """A search that was moved at each small gain of the spares would not finish a gradient."""
-        run = self.run
-        is_due = not self._last_handover or run.nfev - self._last_handover >= 5 * run.box.dimension
-        if self._find is not None and is_due:
-            (point, told), self._find = self._find, None
-            if np.array_equal(point, run.best_point):
-                run.suggest(point, told)
-                self._last_handover = run.nfev
+        """Give the search the spares' best point, if that beats its own by more than it has lately
+        gained. A descent that was moved for each small gain would lose its way."""
+        run, own = self.run, self._own
+        if self._find is None or own.spent < own.review_at:
+            return
+        (point, told), self._find = self._find, None
+        is_worth_it = not own.best - run.best_value <= own.reviewed - own.best < math.inf
+        if is_worth_it and np.array_equal(point, run.best_point):
+            run.suggest(point, told)
+            own.best = min(own.best, run.best_value)
+        own.reviewed, own.review_at = own.best, own.spent + _REVIEW * run.box.dimension
 
     def _give_up(self, ticket: int) -> None:
         job = self.running[ticket]

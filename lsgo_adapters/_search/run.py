@@ -344,9 +344,14 @@ class Run:
         details = dict(self.search.details())
         if (measured := self.search.measured()) is not None:
             details["estimate"] = measured._replace(x=self.frame.outward(measured.x))._asdict()
+        sentences = [self._state(run.nfev), details.get("note"), *self.remarks]
         if self.spare_points:
             details["spare_points"] = self.spare_points
-        sentences = [self._state(run.nfev), details.get("note"), *self.remarks]
+        if self.spare_points > max(run.nfev / 10, self.width or 1):
+            sentences.append(
+                f"{self.spare_points:,} evaluations went to a simple search near the best point, "
+                "as the method had no point for a free worker."
+            )
         if self.columns.is_constrained and run.casualties.failures == run.nfev > 0:
             sentences.append("An evaluation fails if a constraint gives NaN or None, too.")
         sentences += run.casualties.sentences(run.nfev)
