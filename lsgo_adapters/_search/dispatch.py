@@ -127,7 +127,7 @@ class Dispatch:
             run.log.write(point[np.newaxis], told)
         run.record(lambda rows: np.array(point[np.newaxis][rows]), told)
         self._results += 1
-        self._longest = max(self._longest * (1 - _FADE / self.width), self._results - job.sent)
+        self._longest = max(self._longest * (1 - _FADE / self._out), self._results - job.sent)
         if isinstance(job.source, float):
             run.spare_points += 1
             has_improved = self._best is not best
@@ -153,6 +153,11 @@ class Dispatch:
         del self.running[ticket]
 
     @property
+    def _out(self) -> int:
+        """A caller may have more points out than it said. A host's may never be told, though."""
+        return self.width if self.run.limit == sys.maxsize else max(self.width, len(self.running))
+
+    @property
     def _best(self) -> Floats | None:
         """An archive keeps a new array for each new best point."""
         run = self.run
@@ -163,7 +168,7 @@ class Dispatch:
         return not (self.run.best_value < math.inf or self.run.casualties.failures < self.run.nfev)
 
     def _give_up_overdue(self) -> None:
-        too_early = self._results - max(_PATIENCE * self.width, _MARGIN * self._longest)
+        too_early = self._results - max(_PATIENCE * self._out, _MARGIN * self._longest)
         while self._awaited and self.running[oldest := next(iter(self._awaited))].sent < too_early:
             self._give_up(oldest)
 
@@ -177,7 +182,7 @@ class Dispatch:
             if (row := self._deal.next_row()) is not None:
                 return self._deal.points[row], row
             # The search is to start from the best of `x0`, so it is not asked before.
-            if not run.is_starting and (extra := run.search.ask_extra(self.width)):
+            if not run.is_starting and (extra := run.search.ask_extra(self._out)):
                 return run.frame.outward(extra.point), extra
         return self._spares.draw(self._best)
 

@@ -131,6 +131,18 @@ def test_it_follows_a_gradient():
     assert clocked(optimizer, lambda x: (valley(x), 2 * TURN @ misfit(x)))[0].fun < 1e-12
 
 
+@pytest.mark.parametrize("method", ["auto", "lm-ma-es"])
+def test_it_copes_with_far_more_workers_than_it_was_told(method):
+    optimizer = lsgo.optimizer(method, BOX, 5000, 1, asynchronous=2)
+    assert clocked(optimizer, lambda x: (x - 1) @ (x - 1), workers=60)[0].fun < 1e-3
+
+
+def test_the_estimate_under_noise_ends_within_the_budget():
+    rng, optimizer = np.random.default_rng(1), lsgo.optimizer("auto", BOX, 1000, 1, asynchronous=20)
+    estimate = clocked(optimizer, lambda x: x @ x + rng.normal(), 20)[0].details["estimate"]
+    assert estimate["fun"] == pytest.approx(estimate["x"] @ estimate["x"], abs=1.5)
+
+
 def test_a_refused_ticket_or_value_changes_nothing():
     optimizer = lsgo.optimizer("auto", BOX, 10, 1, asynchronous=2)
     ticket, x = optimizer.ask_one()

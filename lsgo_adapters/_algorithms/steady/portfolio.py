@@ -22,8 +22,10 @@ from .track import SteadyTrack
 
 _UNEVEN = 0.4
 """Times are uneven if two results in a row were usually asked so many widths apart."""
+_ESTIMATE_WAITS = 12
+"""The others spend up to so many widths while the estimate waits for its slowest repeats."""
 _MEMORY = 200
-"""The results over which that is averaged."""
+"""The results over which the unevenness is averaged."""
 _RIVAL_LANES, _WORKERS_A_RIVAL_LANE = 3, 32
 """Only the first so many lanes send rivals, or one for so many workers: the others can wait."""
 
@@ -96,6 +98,10 @@ class SteadyAuto(Steady, Auto):
     def extend(self, factor: float) -> None:
         super().extend(factor)
         self._close_feeds()
+
+    def _until_estimate(self) -> int | None:
+        left = super()._until_estimate()
+        return None if left is None else max(left - _ESTIMATE_WAITS * self.batch_size, 0)
 
     def _widen(self, width: int) -> None:
         """A cluster has grown. The searches that are built from now on plan for its size."""
