@@ -47,7 +47,7 @@ class Method(Entry):
     ) -> Run:
         """Check everything, and return a run that has evaluated nothing yet.
 
-        `bounds` may be a `Problem`, which then holds `x0` too. `asynchronous` is the number of
+        `bounds` may be a `Description`, which then holds `x0` too. `asynchronous` is the number of
         points that are to be out at once.
         """
         build = functools.partial(self.build, self.configure(options), width=asynchronous or 1)

@@ -35,7 +35,7 @@ VectorizedOption = Annotated[
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Subject:
     """An objective with its box, and what else is known of it. Calling it calls the objective."""
 
     name: str
@@ -66,7 +66,7 @@ def load_problem(
     size_of_start: Callable[[], int] | None = None,
     *,
     unbounded: bool = False,
-) -> Problem:
+) -> Subject:
     """Find the benchmark or the user's function that `source` names, and its bounds.
 
     With a start, no bounds are needed, and its size is the dimension unless that is known.
@@ -99,7 +99,7 @@ def load_problem(
             + " A table in --variables, or a start in --x0, will do too."
             * unbounded
         )
-    return Problem(
+    return Subject(
         name,
         found,
         problem_bounds(name, bounds, dimension, unbounded=unbounded),
@@ -117,7 +117,7 @@ def _roles(attribute: Any) -> Any:
     return attribute if is_text and attribute != ["min"] else None
 
 
-def _benchmark(text: str, has_flags: bool) -> Problem:
+def _benchmark(text: str, has_flags: bool) -> Subject:
     from ..benchmarks import _names
 
     if text.lower().endswith(".py"):
@@ -133,4 +133,4 @@ def _benchmark(text: str, has_flags: bool) -> Problem:
     found = _names.load(text)
     bounds = np.asarray(found.bounds)
     known = found.budget, found.optimum_value, found.noise_free
-    return Problem(found.name, found, bounds, True, *known, benchmark=found)
+    return Subject(found.name, found, bounds, True, *known, benchmark=found)

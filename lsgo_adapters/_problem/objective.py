@@ -11,7 +11,7 @@ import numpy as np
 from .._support.messages import count
 from .._support.types import Floats
 from .evaluations import Evaluations, One
-from .problem import Problem
+from .problem import Description
 from .program import Program, ProgramError, take_failure
 from .reader import Reader, timed
 from .values import parse_value, parse_values
@@ -39,7 +39,7 @@ class Objective:
         function: Callable[..., Any],
         vectorized: bool = False,
         args: Any = (),
-        problem: Problem | None = None,
+        problem: Description | None = None,
     ) -> None:
         if not callable(function):
             raise TypeError(f"The objective must be callable, not {function!r:.80}.")

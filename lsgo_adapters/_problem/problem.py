@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._support.moved import forward
 from .._support.options import parse_number
 from .._support.types import Floats
 from .box import Box
@@ -21,11 +22,13 @@ from .reader import Reader, parse_jac
 from .variables import Variables
 
 FRONT_SIZE = 100
+__getattr__ = forward(__name__)
+
 _PLAIN, _ONE_VALUE = Reader(), Columns()
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Description:
     """What a `Run` is given. The run keeps no function of the user's, so it can be pickled."""
 
     box: Box
@@ -57,7 +60,7 @@ class Problem:
         jac: Any = None,
         constraint_tol: Any = None,
         size: Any = None,
-    ) -> "Problem":
+    ) -> "Description":
         """Check the arguments of `minimize` that have these names."""
         names = names_in(x0 if bounds is None and isinstance(x0, Mapping) else bounds)
         x0, scale = in_order("x0", x0, names), in_order("scale", scale, names, None)

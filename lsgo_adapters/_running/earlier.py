@@ -12,7 +12,7 @@ import numpy as np
 from .._problem.earlier import read_earlier
 from .._problem.evaluations import Evaluations
 from .._problem.names import labels
-from .._problem.problem import Problem
+from .._problem.problem import Description
 from .._problem.ranking import Ranking
 from .._support.messages import count
 from .._support.types import Floats, Indices
@@ -53,12 +53,12 @@ def is_file(given: Any) -> bool:
     return _is_path(given) and Path(given).expanduser().is_file()
 
 
-def load_earlier(evaluated: Any, problem: Problem) -> Earlier | None:
+def load_earlier(evaluated: Any, problem: Description) -> Earlier | None:
     """Read a user's `evaluated`. None if no row of it can serve."""
     return sift(*_read(evaluated, problem), problem)
 
 
-def sift(points: Floats, told: Evaluations, problem: Problem) -> Earlier | None:
+def sift(points: Floats, told: Evaluations, problem: Description) -> Earlier | None:
     """Leave out the rows that cannot serve, and say what became of each."""
     nearest = problem.variables.nearest(points)
     is_inside: Any = (np.abs(nearest - points) <= _ROUNDING * np.abs(points)).all(axis=1)
@@ -94,7 +94,7 @@ def sift(points: Floats, told: Evaluations, problem: Problem) -> Earlier | None:
     return Earlier(points, told, remark, kept)
 
 
-def _read(evaluated: Any, problem: Problem) -> tuple[Floats, Evaluations]:
+def _read(evaluated: Any, problem: Description) -> tuple[Floats, Evaluations]:
     wanted = () if problem.columns.has_residuals else problem.output_labels
     points, values, families = read_earlier(
         evaluated,
@@ -114,7 +114,7 @@ def _read(evaluated: Any, problem: Problem) -> tuple[Floats, Evaluations]:
     return points, told
 
 
-def _has_all_constraints(told: Evaluations, problem: Problem) -> bool:
+def _has_all_constraints(told: Evaluations, problem: Description) -> bool:
     """Whether it has constraints beside those that `outputs` describes."""
     outputs = problem.outputs
     given = 0 if outputs is None else outputs.inequalities + outputs.equalities

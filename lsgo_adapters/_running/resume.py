@@ -8,7 +8,7 @@ import numpy as np
 
 from .._algorithms.method import Method
 from .._problem.evaluations import Evaluations
-from .._problem.problem import Problem
+from .._problem.problem import Description
 from .._search.dispatch import Dispatch
 from .._search.protocol import Evaluate
 from .._search.result import Result
@@ -24,7 +24,7 @@ def resume(
     method: Method,
     options: Mapping[str, Any] | None,
     seed: Any,
-    problem: Problem,
+    problem: Description,
     more_settings: dict[str, Any],
 ) -> tuple[Checkpoint, Run]:
     """Open a checkpoint, and give the run to go on with. It has the log of `fresh`."""

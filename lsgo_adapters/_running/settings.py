@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._problem.problem import Problem
+from .._problem.problem import Description
 from .._search.run import generator
 from .._support.options import Options
 from .._support.plain import to_plain
@@ -23,7 +23,7 @@ def describe_settings(
     method: str,
     options: Options,
     given_options: Mapping[str, Any] | None,
-    problem: Problem,
+    problem: Description,
     budget: int,
     seed: Any,
 ) -> dict[str, Any]:

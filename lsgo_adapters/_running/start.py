@@ -8,7 +8,7 @@ import numpy as np
 
 from .._algorithms.method import Method
 from .._problem.names import USE_EVALUATED
-from .._problem.problem import Problem, parse_bounds
+from .._problem.problem import Description, parse_bounds
 from .._search.log import Log
 from .._search.run import Run
 from .._support.messages import count
@@ -17,23 +17,25 @@ from .earlier import Earlier, is_file, is_own_log, load_earlier
 
 def describe(
     bounds: Any, x0: Any, evaluated: Any = None, log: Any = None, **keywords: Any
-) -> tuple[Problem, Earlier | None]:
-    """Check a user's problem and earlier evaluations. `keywords` are those of `Problem.parse`.
+) -> tuple[Description, Earlier | None]:
+    """Check a user's problem and earlier evaluations. `keywords` go to `Description.parse`.
 
     Where bounds are missing and there is no `x0`, the best earlier point stands in for it.
     """
     if evaluated is None or not needs_start(bounds, x0):
-        problem = Problem.parse(bounds, x0, **keywords)
+        problem = Description.parse(bounds, x0, **keywords)
         return problem, find_earlier(evaluated, problem, log)
     if bounds is None and not isinstance(evaluated, tuple | list):
         raise ValueError("To tell the variables from the outputs in evaluated, give bounds or x0.")
     bounds = [(None, None)] * np.shape(evaluated[0])[-1] if bounds is None else bounds
     box = parse_bounds(bounds, None)
-    earlier = find_earlier(evaluated, Problem.parse(bounds, box.clip(np.ones(1)), **keywords), log)
-    return Problem.parse(bounds, earlier and earlier.best, **keywords), earlier
+    earlier = find_earlier(
+        evaluated, Description.parse(bounds, box.clip(np.ones(1)), **keywords), log
+    )
+    return Description.parse(bounds, earlier and earlier.best, **keywords), earlier
 
 
-def find_earlier(evaluated: Any, problem: Problem, log: Any = None) -> Earlier | None:
+def find_earlier(evaluated: Any, problem: Description, log: Any = None) -> Earlier | None:
     """`evaluated` may be a log that is yet to be written, so that one call serves every run."""
     if evaluated is None or (is_own_log(evaluated, log) and not is_file(log)):
         return None
@@ -42,7 +44,7 @@ def find_earlier(evaluated: Any, problem: Problem, log: Any = None) -> Earlier |
 
 def start(
     method: Method,
-    problem: Problem,
+    problem: Description,
     budget: Any,
     seed: Any = None,
     options: Mapping[str, Any] | None = None,
@@ -67,7 +69,7 @@ def start(
     return run
 
 
-def equip(run: Run, problem: Problem, earlier: Earlier | None, log: Any) -> None:
+def equip(run: Run, problem: Description, earlier: Earlier | None, log: Any) -> None:
     """Before the first `ask`, give a run its earlier evaluations and its log."""
     if earlier is not None:
         run.take_earlier(earlier.points, earlier.told)

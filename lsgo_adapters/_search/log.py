@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .._problem.evaluations import Evaluations
-from .._problem.problem import Problem
+from .._problem.problem import Description
 from .._support.files.atomic import replacing
 from .._support.types import Floats
 from .log_format import LogFormat
@@ -38,7 +38,7 @@ class Log:
         Evaluations that are in the file, and that the run has yet to meet, by their points' bytes.
     """
 
-    def __init__(self, path: Any, problem: Problem, budget: int) -> None:
+    def __init__(self, path: Any, problem: Description, budget: int) -> None:
         if not isinstance(path, str | os.PathLike) or not os.fspath(path):
             raise TypeError(f"log must be the path of a file, not {path!r:.80}.")
         # Resolved now, as an objective may change the working directory.

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._problem.evaluations import Evaluations
 from .._problem.names import labels
-from .._problem.problem import Problem
+from .._problem.problem import Description
 from .._problem.reader import Reader
 from .._support.files.names import as_cell
 from .._support.types import Floats
@@ -35,7 +35,7 @@ class LogFormat:
         The number of columns of each family that the problem has: 0 until it is known.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Description) -> None:
         self._reader, columns = Reader(problem.outputs), problem.columns
         self._variables = labels(problem.names, problem.box.dimension)
         self._outputs = problem.output_labels

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._problem.evaluations import HUGE, Columns, Evaluations, One, Shapes, Told
 from .._problem.frame import Frame
-from .._problem.problem import Problem
+from .._problem.problem import Description
 from .._problem.ranking import Ranking
 from .._problem.values import parse_values
 from .._problem.variables import Variables
@@ -42,7 +42,7 @@ class Run:
     build
         Makes the search. With several objectives it is kept, and must be fit to be pickled.
     bounds, x0
-        A `Problem`, or the arguments of one. Its `x0` is evaluated first and handed to the search.
+        A `Description`, or its arguments. Its `x0` is evaluated first, and starts the search.
         Unless its columns are plain, each evaluation must be a record, or NaN for a failure.
     open_ended
         Treat the budget as a plan only, for a host that decides when to stop.
@@ -77,7 +77,7 @@ class Run:
         *,
         open_ended: bool = False,
     ) -> None:
-        problem = bounds if isinstance(bounds, Problem) else Problem.parse(bounds, x0)
+        problem = bounds if isinstance(bounds, Description) else Description.parse(bounds, x0)
         variables = problem.variables
         self.box, self.columns = problem.box, problem.columns
         self.variables = None if variables.are_plain else variables

@@ -77,6 +77,9 @@ MOVED = {
     "pymoo._constraints": "_search.layers.layer:Layer",
     "_problem.outcome:Outcome": "_problem.released:outcome",
     "_problem.program:Failed": "_problem.released:failed",
+    "_search.layers.lagrangian:_Optimum": "_search.layers.stages:Optimum",
+    "_search.layers.lagrangian:_Seen": "_search.layers.stages:Seen",
+    "_problem.problem:Problem": "_problem.problem:Description",
     "study._spec.plan:Problem": "study._spec.plan:Case",
     "study._spec.plan:Task": "study._spec.plan:PlannedRun",
 }

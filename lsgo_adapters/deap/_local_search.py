@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._algorithms.registry import lookup
-from .._problem.problem import Problem, parse_bounds
+from .._problem.problem import Description, parse_bounds
 from .._problem.values import parse_value
 from ._individuals import Genes, losses, read_weights
 
@@ -70,7 +70,7 @@ def local_search(
         raise ValueError(
             f"The individual has shape {genes.shape}; the bounds have {box.dimension} variables."
         )
-    problem = Problem.parse(
+    problem = Description.parse(
         box, box.clip(genes), scale=scale, integrality=integrality, logarithmic=logarithmic
     )
     start = problem.variables.nearest(genes)

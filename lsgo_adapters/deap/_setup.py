@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .._algorithms.registry import lookup
-from .._problem.problem import Problem
+from .._problem.problem import Description
 from .._running.earlier import Earlier
 from .._running.start import describe, start
 from .._search.run import Run
@@ -25,7 +25,7 @@ class Setup:
         }
         self._weights: tuple[float, ...] = ()
 
-    def read(self, weights: tuple[float, ...]) -> tuple[Problem, Earlier | None]:
+    def read(self, weights: tuple[float, ...]) -> tuple[Description, Earlier | None]:
         if weights != self._weights:
             roles: Any = ["min" if weight < 0 else "max" for weight in weights]
             size = self._size if len(roles) > 1 else None

@@ -1,4 +1,4 @@
-"""The map between a parametrization and the variables of a `Problem`.
+"""The map between a parametrization and the variables of a `Description`.
 
 It reads and writes each array's stored numbers. Standardized data would not do: it does not
 round-trip exactly, which spoils grouping and finite differences.
@@ -16,7 +16,7 @@ from nevergrad.parametrization.data import Data
 from nevergrad.parametrization.parameter import Parameter
 
 from .._problem.box import Box
-from .._problem.problem import Problem
+from .._problem.problem import Description
 from .._support.types import Floats
 
 _LOG_REACH = math.log(1e30)
@@ -44,7 +44,7 @@ class Space:
         box = Box(joined("low"), joined("high"))
         start, scale = box.clip(joined("start")), joined("scale")
         is_guess = not (all(coding.is_default for coding in codings) and np.isnan(scale).all())
-        self.problem = Problem.parse(
+        self.problem = Description.parse(
             box,
             start if is_guess else None,
             scale=scale if is_guess else None,

@@ -20,7 +20,7 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from .._algorithms.registry import lookup
-from .._problem.problem import Problem as Description
+from .._problem.problem import Description
 from .._running.earlier import Earlier, sift
 from .._running.hosts import DEFAULT_PLAN, generation_size
 from .._running.hosts.exchange import Exchange

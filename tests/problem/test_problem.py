@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 import lsgo_adapters as lsgo
 from lsgo_adapters._problem.evaluations import Evaluations
-from lsgo_adapters._problem.problem import Problem
+from lsgo_adapters._problem.problem import Description
 from lsgo_adapters._problem.ranking import Ranking
 from lsgo_adapters._problem.values import parse_value, parse_values
 
@@ -24,11 +24,11 @@ PAIRS = [(1, 2), (3, 4)]
     ],
 )
 def test_bounds_in_a_data_frame_are_read_by_their_columns_names(table):
-    np.testing.assert_array_equal(Problem.parse(table).box.pairs, PAIRS)
+    np.testing.assert_array_equal(Description.parse(table).box.pairs, PAIRS)
 
 
 def test_one_of_scipys_bounds_stands_for_every_variable():
-    assert Problem.parse(Bounds(0), [1, 2]).box.pairs.tolist() == [[0, np.inf]] * 2
+    assert Description.parse(Bounds(0), [1, 2]).box.pairs.tolist() == [[0, np.inf]] * 2
 
 
 @pytest.mark.parametrize(
@@ -41,17 +41,17 @@ def test_one_of_scipys_bounds_stands_for_every_variable():
     ],
 )
 def test_a_start_gives_one_scale_unless_its_sizes_look_like_units(x0, scale):
-    np.testing.assert_allclose(Problem.parse(None, x0).variables.scale, scale)
+    np.testing.assert_allclose(Description.parse(None, x0).variables.scale, scale)
 
 
 def test_only_a_range_that_dwarfs_its_start_counts_as_none():
     bounds, x0 = [(-1e5, 1e5), (-1e9, 1e9), (0, 1e9), (0, 1)], [0, 0, 1e4, 1e-12]
-    assert np.isfinite(Problem.parse(bounds, x0).variables.scale).tolist() == [0, 1, 0, 0]
-    assert Problem.parse(bounds).variables.are_plain
+    assert np.isfinite(Description.parse(bounds, x0).variables.scale).tolist() == [0, 1, 0, 0]
+    assert Description.parse(bounds).variables.are_plain
 
 
 def test_a_scale_may_leave_some_variables_to_the_default():
-    scale = Problem.parse(
+    scale = Description.parse(
         [(0, 9), (0, 9), (0, None)], [1, 1, 1], scale=[2, None, np.nan]
     ).variables.scale
     assert scale.tolist() == [2, np.inf, 1]
@@ -68,7 +68,7 @@ def test_a_scale_may_leave_some_variables_to_the_default():
     ],
 )
 def test_constraints_become_inequalities_and_then_equalities(constraints, row, violation):
-    parsed = Problem.parse(None, [0, 0], constraints=constraints).constraints
+    parsed = Description.parse(None, [0, 0], constraints=constraints).constraints
     told, ranking = parsed.add_to(Evaluations.of(7.0), np.array([1.0, 3.0])), Ranking(1e-4)
     np.testing.assert_allclose(told.table, [[7, *row]])
     assert ranking.violations(told) == violation

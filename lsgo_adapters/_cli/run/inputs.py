@@ -13,7 +13,7 @@ from ..._problem.user_file import load_object, split_reference
 from ..._support.files.workbook import is_workbook, split_sheet
 from ..._support.types import Floats
 from ..notes import note
-from ..problems import Problem, load_problem
+from ..problems import Subject, load_problem
 from .outputs import describe_outputs
 from .point_file import PointFile
 from .variables_file import read_variables
@@ -21,7 +21,7 @@ from .variables_file import read_variables
 
 @dataclass(frozen=True)
 class Inputs:
-    problem: Problem
+    problem: Subject
     keywords: dict[str, Any]
     """The arguments of `minimize` that were given for it, but for its bounds."""
     names: list[str] | None

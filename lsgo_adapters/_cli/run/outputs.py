@@ -4,14 +4,14 @@ import dataclasses
 import re
 from typing import Any
 
-from ..problems import Problem
+from ..problems import Subject
 
 _OUTPUT = re.compile(r"(.+):([^:]*)|([^<>=≤≥]+)([<>=≤≥].*)")
 
 
 def describe_outputs(
-    problem: Problem, flags: list[str], *, maximize: bool, residuals: bool, jac: bool
-) -> tuple[Problem, dict[str, Any]]:
+    problem: Subject, flags: list[str], *, maximize: bool, residuals: bool, jac: bool
+) -> tuple[Subject, dict[str, Any]]:
     """The problem to call, and the arguments of `minimize` that describe its answer."""
     given = {"--output": flags, "--maximize": maximize, "--residuals": residuals}
     used = [flag for flag, value in given.items() if value]
@@ -29,7 +29,7 @@ def describe_outputs(
     return problem, keywords if outputs is None else keywords | {"outputs": outputs}
 
 
-def _of_benchmark(problem: Problem, residuals: bool, jac: bool) -> tuple[Problem, dict[str, Any]]:
+def _of_benchmark(problem: Subject, residuals: bool, jac: bool) -> tuple[Subject, dict[str, Any]]:
     found = problem.benchmark
     if residuals:
         if found.residuals is None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._problem.evaluations import Evaluations
 from ..._problem.objective import Objective
-from ..._problem.problem import Problem
+from ..._problem.problem import Description
 from ..._running.earlier import is_own_log
 from ..._running.loop import Limits, attach_result, reason_for
 from ..._running.progress import Progress
@@ -113,7 +113,7 @@ def solve_via(
     return ledger.result()
 
 
-def _refuse_what_is_lost(host: str, problem: Problem, keywords: dict[str, Any]) -> None:
+def _refuse_what_is_lost(host: str, problem: Description, keywords: dict[str, Any]) -> None:
     has = {
         "missing bounds": not np.isfinite(problem.box.pairs).all(),
         "constraints": problem.columns.is_constrained,

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..._problem.evaluations import Evaluations
-from ..._problem.problem import Problem
+from ..._problem.problem import Description
 from ..._problem.ranking import Ranking
 from ..._support.types import Floats, Indices
 from ..archive import Rows, lack
@@ -28,7 +28,7 @@ class Nondominated:
 
     value, to_beat = math.nan, math.inf
 
-    def __init__(self, problem: Problem, ranking: Ranking) -> None:
+    def __init__(self, problem: Description, ranking: Ranking) -> None:
         self.dimension, self.size, self.ranking = problem.box.dimension, problem.size, ranking
         self.names, self.outputs = problem.names, problem.outputs
         self._width = self.dimension + (0 if self.outputs is None else len(self.outputs.roles))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._problem.problem import Problem
+from ..._problem.problem import Description
 from ..._support.types import Floats
 from ...benchmarks._fronts import Reference
 
@@ -17,7 +17,7 @@ class LoadedProblem:
 
     #: It gives `Evaluations`; or bare values, for a function that has nothing else.
     evaluate: Callable[[Floats], Any]
-    described: Problem
+    described: Description
     optimum: float | None
     gives_records: bool = True
     vectorized: bool = True

@@ -11,7 +11,7 @@ from ..._problem.box import Box, problem_bounds
 from ..._problem.evaluations import Evaluations
 from ..._problem.names import in_order
 from ..._problem.objective import Objective
-from ..._problem.problem import Problem
+from ..._problem.problem import Description
 from ..._problem.program import Program, check_start
 from ..._problem.user_file import load_object
 from ..._support.types import Floats
@@ -91,7 +91,7 @@ def _from_pymoo(name: str, given: Any, settings: dict[str, Any]) -> LoadedProble
 
 def _describe(
     name: str, bounds: Any, dimension: int | None, settings: dict[str, Any], constraints: Any
-) -> Problem:
+) -> Description:
     """Check what is said of the variables, where one pair or number may stand for all."""
     x0 = settings.get("x0")
     if bounds is None and x0 is None:
@@ -113,7 +113,7 @@ def _describe(
     if "residuals" in settings and settings.get("outputs", "residuals") != "residuals":
         raise ValueError(f"{name} returns its outputs or its residuals: give one of the keys.")
     try:
-        return Problem.parse(
+        return Description.parse(
             dict(zip(names, pairs, strict=True)) if names else Box(*pairs.T),
             np.full(len(pairs), x0) if isinstance(x0, float) else x0,
             constraints=constraints,
@@ -126,7 +126,7 @@ def _describe(
 
 
 def _loaded(
-    name: str, evaluate: Callable[[Floats], Any], problem: Problem, settings: dict[str, Any]
+    name: str, evaluate: Callable[[Floats], Any], problem: Description, settings: dict[str, Any]
 ) -> LoadedProblem:
     variables, optimum = problem.variables, settings["optimum"]
     scale = in_order("scale", settings.get("scale", 0.0), problem.names, None)
@@ -184,7 +184,7 @@ def _rows(what: str, given: Any, width: int) -> Floats:
     raise ValueError(f"{what} must have a finite number for each of {width} objectives.")
 
 
-def constraint_kinds(problem: Problem) -> tuple[str, ...]:
+def constraint_kinds(problem: Description) -> tuple[str, ...]:
     constraints, outputs = problem.constraints, problem.outputs
     parts = constraints.parts if constraints else ()
     equal = [side for part in parts for side in part.low == part.high]

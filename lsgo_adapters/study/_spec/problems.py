@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._problem.evaluations import Columns, Evaluations
-from ..._problem.problem import Problem
+from ..._problem.problem import Description
 from ..._support.types import Floats
 from ...benchmarks import _names
 from . import own_loading
@@ -44,7 +44,7 @@ def load(
 
     return LoadedProblem(
         benchmark if columns.are_plain else record,
-        replace(Problem.parse(np.array(benchmark.bounds)), columns=columns),
+        replace(Description.parse(np.array(benchmark.bounds)), columns=columns),
         0.0 if benchmark.reference else benchmark.optimum_value,
         gives_records=not columns.are_plain,
         budget=benchmark.budget,

@@ -11,7 +11,7 @@ import lsgo_adapters as lsgo
 from lsgo_adapters._algorithms.registry import lookup
 from lsgo_adapters._problem.evaluations import Evaluations
 from lsgo_adapters._problem.objective import Objective
-from lsgo_adapters._problem.problem import Problem
+from lsgo_adapters._problem.problem import Description
 from lsgo_adapters._search.layers.quadratic import Curvature, solve
 from lsgo_adapters._search.protocol import Evaluate, Measurement
 from lsgo_adapters._search.run import Run
@@ -111,7 +111,9 @@ class Estimating(Evaluate):
 @pytest.mark.parametrize(("excess", "is_kept"), [(-1, True), (1, False)])
 def test_an_estimate_is_dropped_once_a_constraint_has_been_broken(excess, is_kept):
     run = Run(
-        lambda task: Estimating(task.box.centre), Problem.parse(box(0, 1, 3), constraints=BALL), 9
+        lambda task: Estimating(task.box.centre),
+        Description.parse(box(0, 1, 3), constraints=BALL),
+        9,
     )
     run.ask()
     run.tell(Evaluations(np.ones((1, 1)), np.full((1, 1), excess)))
@@ -150,7 +152,7 @@ def test_the_step_of_the_model_is_that_of_a_general_solver():
 
 @pytest.mark.parametrize("integrality", [False, [True, False, False]])
 def test_evaluations_may_fail_before_any_constraint_has_been_seen(integrality):
-    problem = Problem.parse(box(-2, 3, 3), integrality=integrality, constraints=BALL)
+    problem = Description.parse(box(-2, 3, 3), integrality=integrality, constraints=BALL)
     run, objective = (
         lookup("cma-es").start(problem, 800, 1),
         Objective(np.sum, problem=problem),
@@ -165,7 +167,7 @@ def test_evaluations_may_fail_before_any_constraint_has_been_seen(integrality):
 @pytest.mark.parametrize("x0", [[0.1, 0, 0], [2, 2, 2]], ids=["feasible", "infeasible"])
 def test_a_run_takes_over_from_a_result_whose_constraints_were_not_kept(x0):
     earlier = lsgo.minimize(np.sum, box(-2, 3, 3), budget=1, x0=x0, constraints=BALL)
-    problem = Problem.parse(box(-2, 3, 3), constraints=BALL)
+    problem = Description.parse(box(-2, 3, 3), constraints=BALL)
     run = lookup("mts-ls1").start(problem, 300, 1)
     run.take_over(earlier, "")
     assert (run.result().fun, run.result().violation) == (earlier.fun, earlier.violation)

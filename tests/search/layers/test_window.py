@@ -8,7 +8,7 @@ from contract.kit import Log, bowl, each_family, each_method, no_warnings
 from scipy.optimize import nnls, rosen
 
 import lsgo_adapters as lsgo
-from lsgo_adapters._problem.problem import Problem
+from lsgo_adapters._problem.problem import Description
 from lsgo_adapters._search.protocol import Evaluate, Measurement
 from lsgo_adapters._search.run import Run
 
@@ -100,7 +100,7 @@ class Estimating(Evaluate):
 
 
 def test_an_estimate_is_given_in_the_users_variables():
-    problem = Problem.parse(
+    problem = Description.parse(
         [(7, 7), (1, 1e4), (0, 9)], logarithmic=[0, 1, 0], integrality=[0, 0, 1]
     )
     run = Run(lambda task: Estimating(np.array([0.5, -0.5])), problem, 10)
