@@ -2,13 +2,14 @@
 
     python comparisons/speed/auto_ablation.py [--cases NAME ...] [--without NAME ...]
 
-A row is a case, and a cell the median true error of three runs. Under 1e-8 is 0.
+A figure is the median true error of three runs. Under 1e-8 is 0. Without arguments, it tries each
+part on the case that shows what the part is for. With them, it tries every case without every part.
 """
 
 import argparse
 import math
 import zlib
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from scipy.optimize import rosen
@@ -25,13 +26,18 @@ WITHOUT = {
     "forecast": Tuning(forecast_share=0),
     "streaks": Tuning(streak_pace=(math.inf, 1), streak_share=(math.inf, 1)),
     "blocks": Tuning(grouping_budget=math.inf),
+    "lead": Tuning(descent_lead=0),
+    "model": Tuning(model=0),
+    "strategy's lead": Tuning(strategy_lead=0),
+    "exchange": Tuning(exchange=0, stalled_exchange=0),
+    "basin hopping": Tuning(stalled_hopping=0),
     "l-bfgs": Tuning(l_bfgs=0),
     "sweep": Tuning(sweep=0),
     "hop": Tuning(hop=0, separable_hop=0),
     "principal": Tuning(principal_sweep=0, principal_hop=0),
     "near es": Tuning(near_es=0),
     "wide es": Tuning(wide_es=0),
-    "restarts": Tuning(restarts=0),
+    "restarts": Tuning(restarts=0, stalled_restarts=0),
     "jso": Tuning(jso=0),
 }
 
@@ -68,6 +74,9 @@ def trouble(kind, rng):
     def kinked(x):
         return np.abs(turned(x)).sum(-1)
 
+    def largest(x):
+        return np.abs(turned(x)).max(-1)
+
     def stairs(x):
         return (np.round(4 * turned(x)) ** 2).sum(-1)
 
@@ -87,13 +96,14 @@ def trouble(kind, rng):
         "rounded output": (lambda x: [float(f"{v:.4g}") for v in bowl(x)], bowl, 5, None),
         "kinks": (kinked, kinked, 5, None),
         "staircase": (stairs, stairs, 5, None),
+        "maximum": (largest, largest, 5, None),
         "valley": (valley, valley, 5, None),
     }[kind]
     return objective, error, [(-reach, reach)] * D, start, 200 * D
 
 
 TROUBLES = ["good start", "failures", "wall", "relative noise", "absolute noise"]
-TROUBLES += ["rounded inputs", "rounded output", "kinks", "staircase", "valley"]
+TROUBLES += ["rounded inputs", "rounded output", "kinks", "maximum", "staircase", "valley"]
 BENCHMARKS = {
     "generated:2@100": 30_000,
     "generated:8@200": 60_000,
@@ -101,13 +111,33 @@ BENCHMARKS = {
     "applied:rover@100": 10_000,
     "applied:network@120": 12_000,
     "applied:fir-filter@80": 40_000,
-    "cec2011:18": 96_000,
+    "applied:cluster@39": 39_000,
+    "cec2011:11": 120_000,
+    "bbob:21@40": 40_000,
     "bbob:17@40": 40_000,
     "cec2017:15@10": 100_000,
 }
 CASES = {kind: partial(trouble, kind) for kind in TROUBLES} | {
     name: partial(benchmark, name, budget) for name, budget in BENCHMARKS.items()
 }
+SHOWN = [
+    ("blocks", "generated:8@200"),
+    ("principal", "generated:8@200"),
+    ("lead", "valley"),
+    ("model", "relative noise"),
+    ("strategy's lead", "maximum"),
+    ("l-bfgs", "valley"),
+    ("forecast", "bbob:17@40"),
+    ("streaks", "applied:network@120"),
+    ("sweep", "bbob:17@40"),
+    ("wide es", "bbob:17@40"),
+    ("hop", "generated:2@100"),
+    ("near es", "good start"),
+    ("restarts", "bbob:21@40"),
+    ("basin hopping", "applied:cluster@39"),
+    ("exchange", "cec2011:11"),
+    ("jso", "cec2017:15@10"),
+]
 
 
 def final_error(case, tuning, seed):
@@ -120,16 +150,26 @@ def final_error(case, tuning, seed):
     return found if found > 1e-8 else 0.0
 
 
+@cache
+def median_error(case, part):
+    return f"{np.median([final_error(case, WITHOUT[part], seed) for seed in (21, 22, 23)]):.3g}"
+
+
+def print_row(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
-    parser.add_argument("--without", nargs="+", choices=WITHOUT, default=list(WITHOUT))
+    parser.add_argument("--cases", nargs="+", choices=CASES)
+    parser.add_argument("--without", nargs="+", choices=WITHOUT)
     arguments = parser.parse_args()
-    print("| Without | " + " | ".join(arguments.without) + " |")
-    print("|---" + "|--:" * len(arguments.without) + "|")
-    for case in arguments.cases:
-        medians = [
-            np.median([final_error(case, WITHOUT[part], seed) for seed in (21, 22, 23)])
-            for part in arguments.without
-        ]
-        print(f"| {case} | " + " | ".join(f"{value:.3g}" for value in medians) + " |", flush=True)
+    if arguments.cases or arguments.without:
+        parts = arguments.without or list(WITHOUT)
+        print_row("Without", *parts)
+        for case in arguments.cases or CASES:
+            print_row(case, *(median_error(case, part) for part in parts))
+    else:
+        print_row("Part", "Case", "With it", "Without")
+        for part, case in SHOWN:
+            print_row(part, case, median_error(case, "nothing"), median_error(case, part))
