@@ -3,7 +3,7 @@
     python comparisons/speed/auto_targets.py [descents] [short] [maxima] [long] [--rows]
 
 `--rows` prints every problem's errors too. `--peers FILE` keeps SciPy's results there, which saves
-three minutes the next time. `long` reads the stored study of applications.
+about two minutes the next time. `long` reads the stored study of applications.
 """
 
 import argparse
