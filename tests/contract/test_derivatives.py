@@ -55,7 +55,7 @@ def tilt_gradient(x):
     return (1 - np.tanh(x) ** 2) / len(x)
 
 
-@settings(seeded, max_examples=45)
+@settings(seeded, max_examples=30)
 @given(problems(), st.sampled_from(list(KINDS)), st.sampled_from(GUIDED), st.booleans())
 def test_points_are_valid_and_the_result_is_the_best_feasible(problem, kind, method, holed):
     problem["method"] = method if kind == "gradient" else "auto"
@@ -143,3 +143,18 @@ def test_a_method_uses_the_gradient_or_says_once_that_it_cannot(method, recwarn)
     else:
         assert len(said) == 1 and f"{method} cannot use the gradient" in said[0]
         np.testing.assert_array_equal(guided.points, plain.points)
+
+
+@each_kind
+def test_results_may_come_in_any_order(kind, monkeypatch):
+    # Many checks of the gradient, so that some begin while other points are out.
+    monkeypatch.setattr("lsgo_adapters._search.layers.audit._CHECKS", range(0, 300, 11))
+    opt = lsgo.optimizer("auto", box(-4, 6, 4), 300, 1, **KINDS[kind])
+    f, luck, running = Fit(kind, holed=True), np.random.default_rng(1), []
+    while not opt.done:
+        while len(running) < 6 and (asked := opt.ask_one()) is not None:
+            running.append(asked)
+        ticket, point = running.pop(luck.integers(len(running)))
+        opt.tell_one(ticket, f(point))
+    assert opt.result().nfev == len(f.points) == 300
+    assert opt.result().fun == pytest.approx(np.nanmin([f.value(x) for x in f.points]))

@@ -31,13 +31,16 @@ class Audit(Layer):
         can_check = task.columns.has_gradients and not variables.integer.all()
         self._due = list(_CHECKS) if can_check else []
         self._check: GradientCheck | None = None
+        self._asking: GradientCheck | None = None
         self._first_slope = 0.0
         self._is_sized = "residuals" not in search.uses
         self._withheld: dict[str, Any] = {}
         self._notes: list[str] = []
 
     def ask(self) -> Floats:
-        self._points = (self._check or self.search).ask()
+        # An extra point may begin a check while the search's own points are out.
+        self._asking = self._check
+        self._points = (self._asking or self.search).ask()
         return self._points
 
     def tell(self, values: Floats) -> None:
@@ -45,11 +48,10 @@ class Audit(Layer):
 
     def tell_record(self, told: Evaluations) -> None:
         self.spent += len(told)
-        if self._check is None:
+        if (check := self._asking) is None:
             self.search.tell_record(self._passed(self._points, told))
             self.finished = self.search.finished
             return
-        check = self._check
         check.tell(told)
         self.search.charge(len(told))
         if check.finished:
