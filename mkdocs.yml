@@ -53,6 +53,7 @@ nav:
       - docs/constraints.md
       - docs/outputs.md
       - docs/fronts.md
+      - docs/derivatives.md
       - docs/choosing.md
       - docs/long-runs.md
       - docs/cli.md

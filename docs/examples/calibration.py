@@ -6,6 +6,7 @@ import numpy as np
 import lsgo_adapters as lsgo
 
 HOURS = np.geomspace(0.1, 48, 60)
+SPREAD = 0.04  # Of a measurement's logarithm.
 NAMES = ["elimination (1/h)", "to tissue (1/h)", "back (1/h)", "volume (ml)"]
 
 
@@ -20,22 +21,26 @@ def concentration(parameters):
 
 
 @np.errstate(all="ignore")  # Wild parameters give NaN or inf, which simply rank last.
-def misfit(parameters, measured):
-    """The mean absolute error of the logarithms, which a few bad samples cannot pull far."""
-    return np.mean(np.abs(np.log(concentration(parameters) / measured)))
+def residuals(parameters, measured):
+    """Each sample's error in standard deviations, damped so that a bad one cannot pull far."""
+    return np.arcsinh(np.log(concentration(parameters) / measured) / SPREAD)
 
 
 truth = [0.2, 0.4, 0.1, 30_000]
-measured = concentration(truth) * np.random.default_rng(1).lognormal(0, 0.04, len(HOURS))
+measured = concentration(truth) * np.random.default_rng(1).lognormal(0, SPREAD, len(HOURS))
 measured[7::15] *= 2  # Four contaminated samples.
 
 guess = [0.05, 0.05, 0.5, 10_000]
-result = lsgo.minimize(misfit, x0=guess, logarithmic=True, args=(measured,), budget=2000, seed=1)
+result = lsgo.least_squares(
+    residuals, x0=guess, logarithmic=True, args=(measured,), budget=200, seed=1
+)
 
 print(f"{'':18}{'Guess':>9}{'Fitted':>9}{'True':>9}")
 for name, *values in zip(NAMES, guess, result.x, truth, strict=True):
     print(f"{name:18}" + "".join(f"{value:9.3g}" for value in values))
-print(f"{'misfit':18}" + "".join(f"{misfit(x, measured):9.3g}" for x in (guess, result.x, truth)))
+sums = [np.sum(residuals(x, measured) ** 2) for x in (guess, result.x, truth)]
+print(f"{'sum of squares':18}" + "".join(f"{value:9.4g}" for value in sums))
+print("Suspect samples:", np.flatnonzero(np.abs(result.residuals) > 2.5))
 
 figure, axes = plt.subplots(figsize=(6, 3), layout="constrained")
 axes.loglog(HOURS, measured, "k.", label="measured")

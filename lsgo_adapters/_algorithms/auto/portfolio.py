@@ -39,6 +39,8 @@ class Auto(Search):
     Options = AutoOptions
     uses = frozenset({"gradient", "residuals"})
     survey = MISSED
+    owes_probes = False
+    """Whether the noise is to be measured after the lead, which a gradient may make very short."""
 
     def __init__(self, task: Task, options: AutoOptions, tuning: Tuning = _DEFAULTS) -> None:
         self.task = task = replace(task, batch_size=max(task.batch_size, options.batch_size))
@@ -56,7 +58,12 @@ class Auto(Search):
         self.asked: list[Lane] = []
         self.spent = 0
         self.ledger: dict[tuple[str, str], tuple[int, float]] = {}
-        if task.budget < tuning.probing_budget:
+        self.owes_probes = (
+            task.budget >= tuning.probing_budget
+            and task.columns.has_gradients
+            and self.batch_size == 1
+        )
+        if task.budget < tuning.probing_budget or self.owes_probes:
             self._arrange()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -190,7 +197,7 @@ class Auto(Search):
     def _begin_measuring(self) -> Lane | None:
         best, variables = self.best, None
         search: Search
-        if not self.track.parts:
+        if not self.track.parts or (self.owes_probes and not self.track.race.leaders):
             name, search = "start", self.precision
             self.precision.probe(self.task, best.point)
         elif not best.evaluated:
@@ -217,6 +224,12 @@ class Auto(Search):
     def _end_measuring(self, lane: Lane) -> None:
         self.measuring = None
         self.track.merger.add(lane)
+        if self.owes_probes and self.precision.finished:
+            self.owes_probes = False
+            if self.precision.round_off > self.tuning.noisy:
+                # The parts, and their searches, were made for exact values.
+                self.track.parts, self.track.race.runners = {}, []
+                self._arrange()
         if self.structure.looking is not None:
             self.structure.absorb()
         # A start that failed shows no noise, so the best of the random points is repeated, once.

@@ -138,7 +138,7 @@ class Tuning:
     fit_steps: int = 10
     """...and one on residuals."""
     hopping_memory: int = 30
-    """L-BFGS's pairs in those descents."""
+    """L-BFGS's pairs in its descents on finite differences."""
 
     # The blocks
 

@@ -178,3 +178,10 @@ def test_residuals_that_are_too_many_for_memory_are_summed(monkeypatch):
 def test_least_squares_refuses_outputs():
     with pytest.raises(TypeError, match="takes no maximize"):
         fit(misfit, 10, maximize=True)
+
+
+def test_under_rounding_it_ends_near_the_middle_of_the_plateau():
+    """Anywhere on the plateau the value is 0, and the true error is N·0.01²/12 on average."""
+    mixing = np.eye(N) + INPUTS[:N] / 20
+    result = fit(lambda x: np.sinh(mixing @ (x - TRUTH)).round(2), 10 * N)
+    assert np.sum((mixing @ (result.x - TRUTH)) ** 2) < 0.6 * N * 0.01**2 / 12

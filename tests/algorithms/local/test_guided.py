@@ -100,3 +100,14 @@ def test_hopping_finds_the_best_cluster_of_13_atoms():
         problem, problem.bounds, budget=10_000, seed=1, jac=problem.gradient, target=least
     )
     assert result.fun <= least
+
+
+def test_the_gradient_leads_to_the_bottom_through_noisy_values():
+    noise = np.random.default_rng(1)
+
+    def f(x):
+        value, gradient = bowl(x)
+        return value + 0.1 * noise.standard_normal(), gradient
+
+    result = lsgo.minimize(f, [(-2, 2)] * N, budget=600, seed=1, jac=True)
+    assert result.details["noisy"] and bowl(result.details["estimate"]["x"])[0] < 0.1

@@ -33,6 +33,8 @@ _STUCK = 1e-11
 """A round, from one Jacobian to the next, that gains under this share ends the descent."""
 _BRISK = 0.005
 """It is converging while a round gains this share, or half as much as the last one at most."""
+_DITHER = (8, 2.5)
+"""Under rounding, so many samples are taken at a distance of so many times the noise."""
 _EXPLAINED = 1.5
 """Noise explains an error of the model up to so many times its usual size."""
 
@@ -69,7 +71,7 @@ class LevenbergMarquardt(Search):
         self.damping = Damping()
         self.radius = self.stride = 0.0
         """The trust region's, and the length of recent good steps."""
-        self.noise = 0.0
+        self.noise, self.is_rounded = 0.0, False
         self.last_error: Floats | None = None
         self.trail: list[float] = []
         """The norm of the residuals after each step of this round."""
@@ -156,6 +158,7 @@ class LevenbergMarquardt(Search):
             self.jacobian, self.noise = Jacobian(measuring.matrix), measuring.ladder.noise
             self.measuring, self.trail, self.rung = None, [], measuring.ladder.rung
             self.is_fresh = self.is_measured = True
+            self.is_rounded = self.is_rounded or measuring.ladder.is_rounded
             self.radius = max(self.radius, self.stride)
 
     def _judge(self, point: Floats, residuals: Floats, given: Floats | None) -> None:
@@ -245,9 +248,22 @@ class LevenbergMarquardt(Search):
             self.promise = -float((self.residuals + self.foretold) / size @ (change / size))
             """The share of the sum of squares that the trial should take away."""
             if self.promise > 1e-15:
+                if self.is_rounded and self.samples < _DITHER[0]:
+                    self._dither(jacobian)
                 return True
             if not is_cut:
                 break
             # Bounds or whole numbers have spoilt this step, and may spare a shorter one.
             self.radius = min(self.radius, norm(step)) / 4
         return False
+
+    def _dither(self, jacobian: Jacobian) -> None:
+        """Shake the trial, so that rounding errors differ and their mean is small."""
+        task, trial = self.task, self.trial
+        shake = task.rng.uniform(-1, 1, len(trial))
+        reach = (
+            _DITHER[1] * self.noise / jacobian.unit / (norm(jacobian.matrix @ shake) or math.inf)
+        )
+        moved = task.box.clip(trial + min(reach, _FIRST_RADIUS) * shake * self.ranges)
+        self.trial = moved if task.lens is None else task.lens.snap(moved)
+        self.foretold += jacobian.matrix @ ((self.trial - trial) / self.ranges) * jacobian.unit

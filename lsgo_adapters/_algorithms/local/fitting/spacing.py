@@ -36,6 +36,8 @@ class Ladder:
         The step of that length, and how it changed the residuals.
     noise
         The norm of the error in one evaluation's residuals. It is 0 if that does no harm.
+    is_rounded
+        Whether that error is rounding, as the shortest step changed few residuals at all.
     """
 
     def __init__(self, task: Task, point: Floats, residuals: Floats, last: int) -> None:
@@ -71,5 +73,6 @@ class Ladder:
         self.rung, self.error = self.rungs[best], min(errors.item(best), _UNRESOLVED)
         self.spacing, self.noise = _RUNGS.item(self.rung), noise / math.sqrt(6)
         self.step, self.rise = self.spacing * self.line / self.box.width, rises[2 * best]
+        self.is_rounded = self.noise > 0 and np.mean(rises[0] == 0) > 0.5
         if not self.finished:
             self.rungs = list(range(len(_RUNGS)))
