@@ -1,5 +1,6 @@
-"""Monotonic basin hopping (Leary, 2000): leave a minimum, descend, and keep what is lower."""
+"""Basin hopping, after Leary (2000): leave a minimum, descend, and keep what is lower."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -25,6 +26,9 @@ _PETTY = 1e-6
 """A smaller relative gain is no win."""
 _PATIENCE = (150, 3)
 """A chain ends after so many hops, and so many times those up to its last win."""
+_SIDESTEP = (15, 1e-4)
+"""On a gradient, after so many failures the chain moves to the least of them that is higher by
+this share. Hops on differences are too few to go back on."""
 _NEAR = 0.01
 """An adopted point within this share of each range from the best one is in its basin."""
 
@@ -97,6 +101,9 @@ class BasinHopping(Search):
         self.walks: list[Walk] = []
         self.hops = self.last_win = 0
         """Counted from the start of the chain."""
+        self.failures, self.left_at = 0, math.inf
+        """The hops since the chain last moved, and the least value that it has stepped up from."""
+        self.runner_up: Incumbent | None = None
 
     def adopt(self, point: Floats, value: float) -> None:
         # While another chain is under way, polishing of the best one's end must not end it.
@@ -108,6 +115,7 @@ class BasinHopping(Search):
     def forget(self) -> None:
         self.best, self.minimum = Incumbent(self.best.point), Incumbent(self.best.point)
         self.walks, self.leaps.minima, self.busy = [], [], False
+        self.failures, self.left_at, self.runner_up = 0, math.inf, None
 
     def ask(self) -> Floats:
         while len(self.walks) < self.width:
@@ -157,9 +165,24 @@ class BasinHopping(Search):
         if walk.kind is not None:
             self.leaps.learn(walk.kind, has_won, walk.spent)
         self.hops += 1
-        if has_won:
+        if self.task.columns.has_gradients:
+            self._sidestep(end if is_new else None, has_won)
+        if has_won and self.left_at - end.value > _PETTY * abs(end.value):
             self.last_win = self.hops
         elif self.hops > _PATIENCE[0] + _PATIENCE[1] * self.last_win:
             self.minimum = Incumbent(self.task.box.sample(self.task.rng, 1)[0])
             self.hops = self.last_win = 0
             self.leaps.minima = []
+            self.failures, self.left_at, self.runner_up = 0, math.inf, None
+
+    def _sidestep(self, end: Incumbent | None, has_won: bool) -> None:
+        """Leave a minimum that has no lower neighbour, by its lowest one."""
+        bar, (patience, share) = self.minimum.value, _SIDESTEP
+        self.failures += 1
+        if end is not None and usable(end.value) and end.value > bar + share * abs(bar):
+            self.runner_up = min(self.runner_up or end, end, key=lambda each: each.value)
+        if has_won:
+            self.failures, self.runner_up = 0, None
+        elif self.failures >= patience and self.runner_up is not None:
+            self.minimum = Incumbent(self.runner_up.point, self.runner_up.value)
+            self.failures, self.left_at, self.runner_up = 0, min(self.left_at, bar), None

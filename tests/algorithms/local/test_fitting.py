@@ -1,5 +1,6 @@
 """Levenberg-Marquardt: its parts against dense algebra, and the whole against SciPy."""
 
+import sys
 import zlib
 
 import numpy as np
@@ -185,3 +186,9 @@ def test_under_rounding_it_ends_near_the_middle_of_the_plateau():
     mixing = np.eye(N) + INPUTS[:N] / 20
     result = fit(lambda x: np.sinh(mixing @ (x - TRUTH)).round(2), 10 * N)
     assert np.sum((mixing @ (result.x - TRUTH)) ** 2) < 0.6 * N * 0.01**2 / 12
+
+
+def test_a_program_prints_its_residuals():
+    code = "a, b = map(float, open(0)); print(a + b - 3, a - b + 1, b * b - 4)"
+    program = lsgo.Program([sys.executable, "-S", "-c", code])
+    assert_allclose(fit(program, 20, [(0, 5)] * 2).x, [1, 2], atol=1e-6)
