@@ -18,8 +18,6 @@ from .workers.here import Here
 from .workers.protocol import Workers
 
 MOST_RUNNING = 65_536
-_CLUSTER_MARGIN = 1.25
-"""So many points are out for each thread of a cluster, as some are always on their way."""
 _GRACE = 3.0
 """After an early stop, it waits so many times as long as the slowest evaluation has taken..."""
 _LEAST_GRACE_SECONDS = 2.0
@@ -46,7 +44,7 @@ def width_for(asynchronous: bool | int, workers: Workers | None) -> int | None:
             "is not known here. Give it, as in asynchronous=16."
         )
     # A cluster may have no worker so far, and 1 would ask for the method's plain form.
-    return max(math.ceil(_CLUSTER_MARGIN * size), 2) if isinstance(workers, Cluster) else size
+    return max(workers.width, 2) if isinstance(workers, Cluster) else size
 
 
 class AsynchronousLoop(Loop):

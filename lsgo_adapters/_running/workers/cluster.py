@@ -1,5 +1,6 @@
 """Evaluating on a Dask cluster, which may grow, shrink and lose workers."""
 
+import math
 from collections.abc import Sequence
 from time import monotonic
 from typing import Any
@@ -12,6 +13,12 @@ from .protocol import Deliver
 from .transport import Failure
 
 _SECONDS_BETWEEN_COUNTS = 1.0
+_MARGINS, _MARGIN_STEP = (1.0, 3.0), 0.25
+"""The least and the most points to have out for each thread."""
+_BUSY = (0.85, 0.95)
+"""The margin grows while the threads are less busy than this, and shrinks while they are more."""
+_REVIEW = 10
+"""They are judged after so many evaluations each."""
 
 
 class Cluster(Executor):
@@ -26,6 +33,9 @@ class Cluster(Executor):
         self._client, self._keeps_sent, self._count_at = client, keeps_sent, 0.0
         self._unsent: list[tuple[list[int], Floats]] = []
         """Tasks go together where they can, which halves the scheduler's work for each."""
+        self._margin, self._finished = _MARGINS[0] + _MARGIN_STEP, 0
+        self._reviewed = monotonic(), 0.0
+        """When the margin last was, and the seconds of evaluation until then."""
 
     @property
     def size(self) -> int:
@@ -33,6 +43,11 @@ class Cluster(Executor):
             self._size = sum(self._client.nthreads().values())
             self._count_at = monotonic() + _SECONDS_BETWEEN_COUNTS
         return self._size or 0
+
+    @property
+    def width(self) -> int:
+        """How many points keep its threads busy, as some are always on their way."""
+        return math.ceil(self._margin * self.size)
 
     @property
     def is_at_work(self) -> bool:
@@ -60,6 +75,16 @@ class Cluster(Executor):
     def close(self) -> None:
         super().cancel()
         self._job.release()
+
+    def _store(self, keys: list[int], finished: Finished, deliver: Deliver) -> None:
+        super()._store(keys, finished, deliver)
+        self._finished += 1
+        if self._size and self._finished >= _REVIEW * self._size:
+            (then, before), now = self._reviewed, monotonic()
+            spent, offered = self.effort.seconds - before, self._size * (now - then)
+            change = (spent < _BUSY[0] * offered) - (spent > _BUSY[1] * offered) / 2
+            self._margin = min(max(self._margin + change * _MARGIN_STEP, _MARGINS[0]), _MARGINS[1])
+            self._finished, self._reviewed = 0, (now, self.effort.seconds)
 
     def _outcome(self, future: Future) -> Finished | Failure:
         from distributed import KilledWorker
