@@ -55,6 +55,7 @@ nav:
       - docs/fronts.md
       - docs/derivatives.md
       - docs/choosing.md
+      - docs/workers.md
       - docs/long-runs.md
       - docs/cli.md
       - docs/tables.md

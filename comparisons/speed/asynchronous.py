@@ -1,6 +1,6 @@
 """How many times sooner asynchronous workers reach a serial run's quality, on a simulated clock.
 
-    python comparisons/speed/asynchronous.py [--dimension 300] [--workers 64] [--seeds 1 2 3]
+    python comparisons/speed/asynchronous.py [--dimension 300] [--workers 64] [--seeds 1 2]
     python comparisons/speed/asynchronous.py --times rising      # or falling, as the value improves
     python comparisons/speed/asynchronous.py --batches 1 64 256  # synchronous, with each batch_size
 
@@ -47,7 +47,7 @@ if __name__ == "__main__":
     parser.add_argument("--functions", type=int, nargs="+", default=FUNCTIONS)
     parser.add_argument("--dimension", type=int, default=300)
     parser.add_argument("--workers", type=int, default=64)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
     parser.add_argument("--times", choices=TIMES, default="random")
     parser.add_argument("--batches", type=int, nargs="+", default=[None])
     given = parser.parse_args()
