@@ -30,7 +30,7 @@ class _Model:
 def _beam(dimension: int, random: Random) -> _Model:
     """The volume and the tip's deflection of a cantilever of D/2 rectangular segments.
 
-    The stepped beam of Thanedar and Vanderplaats (1995). Each segment has a width and a height, and
+    The textbook stepped cantilever. Each segment has a width and a height, and
     the tip is pushed both down and sideways. The front is smooth and convex, with active bounds.
     """
     arms = np.linspace(1, 0, dimension // 2 + 1)
@@ -92,7 +92,7 @@ def _dispatch(dimension: int, random: Random) -> _Model:
 def _filter(dimension: int, random: Random) -> _Model:
     """The largest errors of a linear-phase low-pass filter, in its pass band and its stop band.
 
-    The trade-off of Herrmann, Rabiner and Chan (1973). Both objectives are maxima.
+    After Parks and McClellan (1972). Both objectives are maxima.
     """
     cutoff, half_gap = np.pi * random.uniform(0.3, 0.45), 0.3 * np.pi / dimension
     bands = ((0, cutoff - half_gap), (cutoff + half_gap, np.pi))
