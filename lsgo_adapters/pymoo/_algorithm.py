@@ -57,8 +57,6 @@ class LsgoAlgorithm(Stepwise):
     ----------
     ref_dirs : array of shape (n, n_obj), optional
         The result has the point of the front that is nearest to each. `pop_size` defaults to n.
-    pop_size : int, optional
-        The size of a generation. A method with an option of this name takes it as that too.
     n_offsprings : int, optional
         The exact size of a generation and of what `ask` gives, in place of `pop_size`.
     budget : int, optional
@@ -77,7 +75,9 @@ class LsgoAlgorithm(Stepwise):
         Applied to every point before it is evaluated.
     **options
         The method's options, and the arguments of pymoo's `Algorithm`, such as `termination`.
-        Operators such as `crossover` get a warning, and only their `repair` is used.
+        Operators such as `crossover` get a warning, and only their `repair` is used. Every class
+        takes `pop_size`, the size of a generation. A method with an option of that name takes it
+        as that too.
 
     Examples
     --------
