@@ -69,6 +69,17 @@ def test_links_lead_to_files_and_headings(page):
     assert broken == []
 
 
+def test_every_page_is_in_the_navigation():
+    listed = set(re.findall(r"- (docs/\S+\.md)", (ROOT / "mkdocs.yml").read_text("utf-8")))
+    assert listed == {name(page) for page in ROOT.glob("docs/**/*.md")}
+
+
+def test_the_reference_lists_the_public_names():
+    page = (ROOT / "docs/reference.md").read_text("utf-8")
+    listed = re.search(r"::: lsgo_adapters\n.*?\[(.*?)\]", page)[1]
+    assert set(listed.split(", ")) == set(lsgo_adapters.__all__)
+
+
 def test_the_citation_has_the_version():
     lines = (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
     assert f"version: {lsgo_adapters.__version__}" in lines
