@@ -94,7 +94,8 @@ def table(part: Part) -> list[Entry]:
     modelled = descends and survey.is_coarse and n <= t.largest_model and task.batch_size == 1
     kinked = whole and survey.favours_a_lead and survey.is_kinked
     # jSO counts on its share, and hopping on derivatives has most of the budget already.
-    escapes = whole and not _jso_share(part) and not task.columns.has_derivatives
+    # Under noise a lucky best value stands still, though the run has not stalled.
+    escapes = whole and not (_jso_share(part) or task.columns.has_derivatives or part.noisy)
     sloped = whole and task.columns.has_gradients
     fitted = whole and task.columns.has_residuals and (sloped or task.budget > n + t.fit_budget)
     entries = [
