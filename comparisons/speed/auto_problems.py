@@ -10,19 +10,11 @@ import math
 import numpy as np
 from scipy.special import expit, logsumexp
 
+from lsgo_adapters.benchmarks._fits.model import shifted
+
 
 def squares(*residuals):
     return sum((each**2).sum(axis=-1) for each in residuals)
-
-
-def shifted(x, by):
-    """Each variable's neighbour `by` places on, with zeros beyond the ends."""
-    moved = np.zeros_like(x)
-    if by > 0:
-        moved[..., :-by] = x[..., by:]
-    else:
-        moved[..., -by:] = x[..., :by]
-    return moved
 
 
 def neighbours(x):
