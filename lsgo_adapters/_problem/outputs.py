@@ -131,6 +131,11 @@ def _as_objectives(table: Floats) -> Floats:
     return table
 
 
+def sign_of(outputs: Outputs | None) -> float:
+    """What the first objective is multiplied by to be minimised."""
+    return 1.0 if outputs is None else outputs.signs.item(0)
+
+
 def _parse_role(role: Any, label: str) -> list[tuple[str, float]]:
     """A role's parts, such as those of "max, <= 40", each with its limit."""
     parts = []

@@ -11,7 +11,7 @@ from .._support.messages import count
 from .._support.types import Floats
 from .constraints import Constraints
 from .evaluations import Evaluations, One
-from .outputs import Outputs
+from .outputs import Outputs, sign_of
 from .values import describe, parse_gradients, parse_items, parse_numbers, parse_value, parse_values
 
 
@@ -169,7 +169,7 @@ class Reader:
             rows, what = told.residuals.shape[1], "Jacobian (jac)"
         if (numbers := parse_gradients(given, (rows, dimension), what)) is None:
             return None
-        sign = 1.0 if self.outputs is None else self.outputs.signs.item(0)
+        sign = sign_of(self.outputs)
         return sign * numbers[np.newaxis]
 
 

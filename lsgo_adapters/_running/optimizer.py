@@ -8,6 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._algorithms.registry import lookup
+from .._problem.outputs import sign_of
 from .._problem.reader import Reader
 from .._problem.values import parse_value
 from .._search.dispatch import Dispatch
@@ -136,7 +137,7 @@ class Optimizer:
         run, outputs = self._run, self._reader.outputs
         if run.columns.objectives != 1:
             return f"<Optimizer: {run.nfev:,} of {run.budget:,} evaluations, for a front>"
-        best = run.best_value * (1 if outputs is None else outputs.signs.item(0))
+        best = run.best_value * sign_of(outputs)
         return f"<Optimizer: {run.nfev:,} of {run.budget:,} evaluations, best {best:g}>"
 
 

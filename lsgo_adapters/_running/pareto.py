@@ -89,10 +89,12 @@ def pareto(
     >>> front.F.shape, bool(front.F.sum(axis=1).max() < 5.01)
     ((20, 2), True)
     """
-    if outputs is None:
-        # A benchmark's last numbers may be constraints.
-        is_known = hasattr(f, "optimum_value") and getattr(f, "objectives", 1) > 1
-        outputs = f.outputs if is_known else Outputs([], are_objectives=True)  # type: ignore[attr-defined]
-        del is_known
+    outputs = _own_outputs(f) if outputs is None else outputs
     front: Front = solve(**locals(), several=True)
     return front
+
+
+def _own_outputs(f: Any) -> Any:
+    """All are objectives, unless `f` is a benchmark, whose last numbers may be constraints."""
+    is_known = hasattr(f, "optimum_value") and getattr(f, "objectives", 1) > 1
+    return f.outputs if is_known else Outputs([], are_objectives=True)

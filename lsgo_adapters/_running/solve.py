@@ -7,6 +7,7 @@ from typing import Any
 
 from .._algorithms.registry import lookup
 from .._problem.objective import Objective
+from .._problem.outputs import sign_of
 from .._search.log import Log
 from .asynchronous import AsynchronousLoop, parse_asynchronous, width_for
 from .earlier import is_file, is_own_log
@@ -53,7 +54,7 @@ def solve(
         raise ValueError("checkpoint and log are the same file: give each a path of its own.")
     objective = Objective(f, vectorized, args, problem)
     objective.is_timed = log is not None
-    sign = 1.0 if problem.outputs is None else problem.outputs.signs.item(0)
+    sign = sign_of(problem.outputs)
     limits, asynchronous = Limits(target, max_time, sign), parse_asynchronous(asynchronous)
     loop = Loop(objective, limits, callback)
     if asynchronous:

@@ -8,7 +8,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from .._problem.evaluations import Evaluations
-from .._problem.outputs import Outputs
+from .._problem.outputs import Outputs, sign_of
 from .._problem.ranking import Ranking, misses
 from .._support.jit import kernel
 from .._support.types import Floats
@@ -133,7 +133,7 @@ class Best:
 
     @property
     def sign(self) -> float:
-        return 1.0 if self.outputs is None else self.outputs.signs.item(0)
+        return sign_of(self.outputs)
 
     def _improve(self, rows: Rows, told: Evaluations, spent: int, is_paid: bool) -> None:
         scores = self.ranking.scores(told)

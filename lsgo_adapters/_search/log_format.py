@@ -12,6 +12,7 @@ import numpy as np
 
 from .._problem.evaluations import Evaluations
 from .._problem.names import labels
+from .._problem.outputs import sign_of
 from .._problem.problem import Description
 from .._problem.reader import Reader
 from .._support.files.names import as_cell
@@ -62,7 +63,7 @@ class LogFormat:
         blocks = [(told.outputs if is_raw else told.objectives, len(self._outputs))]
         blocks += [(self._family(told, family), width) for family, width in self.widths.items()]
         if self._has_gradient:
-            sign = 1.0 if outputs is None else outputs.signs.item(0)
+            sign = sign_of(outputs)
             slopes = None if told.gradients is None else sign * told.gradients[:, 0]
             blocks.append((slopes, len(self._variables)))
         filled = [
@@ -90,7 +91,7 @@ class LogFormat:
             return point[0], Evaluations.failure(timed_out=status == b"timeout")
         told = self._reader.stored(outputs, dict(zip(self.widths, counted, strict=True)))
         if self._has_gradient:
-            sign = 1.0 if self._reader.outputs is None else self._reader.outputs.signs.item(0)
+            sign = sign_of(self._reader.outputs)
             told.gradients = sign * slopes[np.newaxis]
         return point[0], told
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import typer
 
-from ..._problem.outputs import Outputs
+from ..._problem.outputs import Outputs, sign_of
 from ..._problem.program import Program
 from ..._problem.user_file import load_object, split_reference
 from ..._support.files.workbook import is_workbook, split_sheet
@@ -42,7 +42,7 @@ class Inputs:
 
     @property
     def sign(self) -> float:
-        return 1.0 if self.roles is None else self.roles.signs.item(0)
+        return sign_of(self.roles)
 
 
 def load_inputs(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .columns import RESIDUAL, Earlier, Wanted
+from .columns import RESIDUAL, EarlierRows, Wanted
 from .in_file import read_file
 from .in_memory import as_frame, read_frame, read_pair
 
@@ -18,7 +18,7 @@ def read_earlier(
     are_named: bool,
     families: Sequence[str] = (),
     counted: str = RESIDUAL,
-) -> Earlier:
+) -> EarlierRows:
     """Read `(X, values)`, a data frame, or the table at a path.
 
     `columns` names the outputs; if it is empty, they are as many as there are, and a table

@@ -29,7 +29,7 @@ _NO_VALUE = re.compile(rf"\D*|{SPREADSHEET_ERROR}|err:\d+|-?1[.,]#(ind|qnan)\d*"
 _FLAGS = {"true": 1.0, "false": 0.0}
 
 
-class Earlier(NamedTuple):
+class EarlierRows(NamedTuple):
     """A row for each evaluation, in the user's signs. A failed one is NaN but for its point."""
 
     points: Floats
@@ -51,7 +51,7 @@ class Places(NamedTuple):
 
     def assemble(
         self, points: Floats, results: Floats, place: Callable[[int, int], str], source: str
-    ) -> Earlier:
+    ) -> EarlierRows:
         """Leave out the failed rows that have no whole point, and refuse any other such row.
 
         `place` begins a message about a row and a column of the table.
@@ -67,7 +67,7 @@ class Places(NamedTuple):
             points, results = points[is_whole], results[is_whole]
         ends = np.cumsum([len(self.outputs), *map(len, self.families.values())])
         outputs, *families = np.hsplit(results, ends[:-1])
-        return Earlier(points, outputs, dict(zip(self.families, families, strict=True)))
+        return EarlierRows(points, outputs, dict(zip(self.families, families, strict=True)))
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ import numpy as np
 from ..._support.files.grid import Row, count_numbers
 from ..._support.files.names import listed, stem
 from ..._support.files.table import Table, read_table
-from .columns import RESIDUAL, Earlier, Places, Wanted, check_size, have_failed, read_cell, warn
+from .columns import RESIDUAL, EarlierRows, Places, Wanted, check_size, have_failed, read_cell, warn
 
 _SUMMARY = re.compile(r"(grand)?total|sum|mean|average|median|min(imum)?|max(imum)?|std(ev)?|count")
 
 
-def read_file(path: Path, wanted: Wanted) -> Earlier:
+def read_file(path: Path, wanted: Wanted) -> EarlierRows:
     if path.suffix.lower() in (".npy", ".npz"):
         raise ValueError(
             f"evaluated takes a table, not {path.name}: load it, and give (X, values)."

@@ -11,7 +11,7 @@ import numpy as np
 from ..._support.files.numerals import Numerals
 from ..._support.messages import count
 from ..._support.types import Floats
-from .columns import Earlier, Wanted, check_size, have_failed, is_missing, read_cell
+from .columns import EarlierRows, Wanted, check_size, have_failed, is_missing, read_cell
 
 _SOURCE = "evaluated"
 
@@ -44,7 +44,7 @@ def as_frame(given: Any) -> NamedColumns | None:
     return NamedColumns([str(title) for title, _ in pairs], columns)
 
 
-def read_frame(frame: NamedColumns, wanted: Wanted) -> Earlier:
+def read_frame(frame: NamedColumns, wanted: Wanted) -> EarlierRows:
     found = wanted.find(frame.titles, _SOURCE)
     points, results = _stack(frame, found.variables), _stack(frame, found.results)
     _check_lengths(len(points), len(results))
@@ -53,7 +53,7 @@ def read_frame(frame: NamedColumns, wanted: Wanted) -> Earlier:
     return found.assemble(points, results, lambda row, at: _place(row, frame.titles[at]), _SOURCE)
 
 
-def read_pair(points: Any, values: Any, wanted: Wanted) -> Earlier:
+def read_pair(points: Any, values: Any, wanted: Wanted) -> EarlierRows:
     """Each side is put under titles, its own or else ours, and the two are read as one frame."""
     if hasattr(points, "iloc") and hasattr(values, "iloc") and _are_shuffled(points, values):
         raise ValueError("In evaluated, X and values have their rows in different orders.")
